@@ -1,0 +1,60 @@
+PYTHON ?= python3
+PORT ?= 8119
+DIR ?= build/demo
+BIN := .venv/bin
+WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
+
+.DEFAULT_GOAL := help
+.PHONY: help demo test test-install lint format bench screenshots lock browser
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-13s %s\n", $$1, $$2}' Makefile
+
+demo: .venv/.runtime ## Start the demo (GEODATA=folder, MAP=online, PORT=8119, DIR=build/demo)
+	exec $(BIN)/hinomi demo --dir "$(DIR)" --port $(PORT) $(if $(GEODATA),--geodata "$(GEODATA)") $(if $(MAP),--map $(MAP))
+
+test: .venv/.dev browser ## Run the tests (ARGS="-k name" picks some)
+	$(BIN)/pytest $(ARGS)
+
+test-install: .venv/.dev browser ## Install a wheel and a git URL outside the checkout, and run each one's demo
+	$(BIN)/pytest -m install tests/install
+
+lint: .venv/.dev node_modules/.package-lock.json ## Check style, types, imports and browser code
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(WITH_NODE) node_modules/.bin/biome ci --error-on-warnings
+
+format: .venv/.dev node_modules/.package-lock.json ## Reformat Python, JavaScript and CSS
+	$(BIN)/ruff check --fix-only --quiet
+	$(BIN)/ruff format
+	$(WITH_NODE) node_modules/.bin/biome check --write
+
+bench: .venv/.dev ## Measure on the real data, into build/bench.json
+	$(BIN)/python -m benchmarks
+
+screenshots: .venv/.dev browser ## Retake the pictures in docs/
+	$(BIN)/python -m tests.support.screenshots
+
+lock: .venv/.dev ## Pin the Python dependencies again
+	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -o requirements/runtime.txt
+	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate --group dev -c requirements/runtime.txt -o requirements/dev.txt
+
+browser:
+	@requirements/install-debian
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/.runtime: pyproject.toml requirements/runtime.txt package-lock.json hatch_build.py | $(BIN)/pip
+	$(BIN)/pip install --quiet -r requirements/runtime.txt
+	$(BIN)/pip install --quiet --no-deps --editable .
+	@touch $@
+
+.venv/.dev: .venv/.runtime requirements/dev.txt
+	$(BIN)/pip install --quiet -r requirements/dev.txt
+	@touch $@
+
+node_modules/.package-lock.json: package-lock.json | .venv/.dev
+	$(WITH_NODE) npm ci

@@ -1,0 +1,1 @@
+"""Hinomi: Net119 emergency calls, from the caller's phone to the dispatch desk."""

@@ -1,0 +1,3 @@
+from appliance.cli.main import hinomi
+
+hinomi(prog_name="hinomi")

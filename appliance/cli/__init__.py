@@ -1,0 +1,1 @@
+"""The `hinomi` command: wires the parts together."""

@@ -1,0 +1,1 @@
+"""The software at a centre: relay, console and alarms."""

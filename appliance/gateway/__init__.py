@@ -1,0 +1,1 @@
+"""The central service: identifies callers, routes their calls and links the desks."""

@@ -1,0 +1,1 @@
+"""Boundaries, towns, departments and map tiles."""

@@ -1,0 +1,1 @@
+"""Decisions as plain typed code: no Flask, sockets, database or clock."""

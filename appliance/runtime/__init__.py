@@ -1,0 +1,1 @@
+"""What the gateway and the desk both stand on."""
