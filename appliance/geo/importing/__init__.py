@@ -1,0 +1,1 @@
+"""Turns an operator's files into a pack. `importer.py` is the way in."""
