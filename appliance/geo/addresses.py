@@ -31,6 +31,7 @@ class Addresses:
     def __init__(self, names: Mapping[str, str], towns: Towns) -> None:
         self._areas: dict[str, set[str]] = defaultdict(set)
         self._cities: dict[str, set[str]] = defaultdict(set)  # a designated city, with its wards
+        self._like_towns: set[str] = set()
         for code, name in names.items():
             self._learn(code, name)
         self._towns = lru_cache(_CACHED_AREAS)(lambda code: TownIndex(towns.of_area(code)))
@@ -40,7 +41,9 @@ class Addresses:
         key = _PREAMBLE.sub("", fold(address))
         for length in range(len(key), 0, -1):
             start, rest = key[:length], key[length:]
-            if len(codes := self._areas.get(start, set())) == 1:
+            codes = self._areas.get(start, set())
+            # 栄町1-2 is more likely a town whose city was left out than the municipality 栄町.
+            if len(codes) == 1 and not (start in self._like_towns and rest[:1].isdigit()):
                 [code] = codes
                 match = self._town(code, rest, address)
                 return Reading(code, match.town if match else None)
@@ -55,6 +58,7 @@ class Addresses:
         spellings = [local]
         if in_district := _IN_DISTRICT.fullmatch(local):
             spellings.append(in_district[1])
+            self._like_towns.add(fold(in_district[1]))
         if ward := _WARD.fullmatch(local):
             spellings.append(ward[2])
             for prefix in prefixes:

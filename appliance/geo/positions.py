@@ -23,6 +23,7 @@ def accuracy(text: str) -> float:
     """Metres; none stated is 0."""
     if not text:
         return 0
+    text = re.sub(r"(?<=\d)\s*[mｍ]$", "", text)
     if re.fullmatch(r"\d+[,，]\d{3}", text):
         raise GeoError(f"accuracy_m {text} may be thousands or a decimal; write it without the comma")
     metres = _number("accuracy_m", text)

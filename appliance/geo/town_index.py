@@ -37,13 +37,27 @@ class TownIndex:
         return bool(self._by_key)
 
     def match(self, rest: str, as_typed: str) -> TownMatch | None:
+        matches = self._longest_first(rest, as_typed)
+        best, shorter = next(matches, None), next(matches, None)
+        if best and shorter and shorter.is_whole and _is_lot_number(best.town, shorter.town, as_typed):
+            return shorter
+        return best
+
+    def _longest_first(self, rest: str, as_typed: str) -> Iterator[TownMatch]:
         rest += "-"  # so that a final 3 is read as 3丁目
         for length in range(min(len(rest), self._longest), 0, -1):
             key, after = rest[:length], rest[length:]
             if key in self._by_key and not (key[-1].isdigit() and after[:1].isdigit()):
                 is_whole = key.endswith("-") or after[:1] == "-" or after[:1].isdigit()
-                return TownMatch(_choose(self._by_key[key], as_typed), is_whole)
-        return None
+                yield TownMatch(_choose(self._by_key[key], as_typed), is_whole)
+
+
+def _is_lot_number(with_chome: Town | None, without: Town | None, as_typed: str) -> bool:
+    """大字太田1-2 is lot 1-2 of 大字太田, although there is also a 太田一丁目."""
+    if not with_chome or not without or "丁" in as_typed:
+        return False
+    chome = _CHOME.fullmatch(with_chome.name)
+    return chome is not None and without.name in as_typed and chome[1] != without.name
 
 
 def _choose(towns: list[Town], as_typed: str) -> Town | None:

@@ -31,9 +31,10 @@ class NoHeaderError(InputError):
 
 class _Layout(NamedTuple):
     delimiter: str
-    header_row: int  # 0 if there is none
     width: int
     positions: dict[str, int]
+    header_row: int = 0
+    header_line: int = 0  # later than its row if a cell up to there has a line break
 
 
 def read_table(
@@ -53,7 +54,7 @@ def read_table(
     sample = head.decode(_encoding(head, whole=False), errors="replace")
     layout = _find_header(sample, name, columns, required)
     if layout is None and header_optional:
-        layout = _Layout(_likely_delimiter(sample), 0, len(columns), {c: i for i, c in enumerate(columns)})
+        layout = _Layout(_likely_delimiter(sample), len(columns), {c: i for i, c in enumerate(columns)})
     if layout is None:
         raise NoHeaderError(
             f"{name}: none of the first {MAX_HEADER_ROW} rows is a header with {', '.join(required)}"
@@ -72,7 +73,7 @@ def _encoding(data: bytes, *, whole: bool) -> str:
     if data.startswith(codecs.BOM_UTF8):
         return "utf-8-sig"
     # UTF-16 with no mark: only there does a line end or a delimiter have a zero byte beside it.
-    for unit in re.finditer(rb"[\n,\t;]\0|\0[\n,\t;]", data[:_HEAD_BYTES]):
+    if unit := re.search(rb"[\n,\t;]\0|\0[\n,\t;]", data[:_HEAD_BYTES]):
         zero_is_second = (unit.start() + unit[0].index(0)) % 2
         return "utf-16-le" if zero_is_second else "utf-16-be"
     # Japanese in CP932 is practically never valid UTF-8. The file that is neither gets the blame
@@ -107,15 +108,16 @@ def _text(head: bytes, rest: IO[bytes], name: str) -> IO[str]:
 
 def _find_header(sample: str, name: str, columns: Columns, required: Collection[str]) -> _Layout | None:
     spelt = {_label(spelling): column for column, others in columns.items() for spelling in (column, *others)}
-    for number, line in enumerate(islice(io.StringIO(sample, newline=""), MAX_HEADER_ROW), 1):
-        for delimiter in _DELIMITERS:
-            labels = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    for delimiter in _DELIMITERS:
+        records = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True)
+        for number, labels in enumerate(islice(records, MAX_HEADER_ROW), 1):
             named = [spelt.get(_label(label)) for label in labels]
             if not set(required) <= set(named):
                 continue
             if twice := [column for column in columns if named.count(column) > 1]:
                 raise InputError(f"{name}, row {number}: two columns both mean {twice[0]}; remove one")
-            return _Layout(delimiter, number, len(labels), {c: i for i, c in enumerate(named) if c})
+            positions = {column: i for i, column in enumerate(named) if column}
+            return _Layout(delimiter, len(labels), positions, number, records.line_num)
     return None
 
 
@@ -127,7 +129,7 @@ def _likely_delimiter(sample: str) -> str:
 
 def _rows(text: IO[str], name: str, columns: Columns, layout: _Layout) -> Iterator[Row]:
     records = csv.reader(
-        islice(text, layout.header_row, None), delimiter=layout.delimiter, skipinitialspace=True, strict=True
+        islice(text, layout.header_line, None), delimiter=layout.delimiter, skipinitialspace=True, strict=True
     )
     blank = dict.fromkeys(columns, "")
     number = layout.header_row

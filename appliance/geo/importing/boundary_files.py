@@ -6,6 +6,7 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import IO, Any
 
 import ijson
@@ -22,8 +23,7 @@ from appliance.geo.tiles import plain_text
 MLIT_CREDIT = "「国土数値情報（行政区域データ）」（国土交通省）を加工して作成"
 MAX_TOPOJSON_BYTES = 256 * 2**20  # it cannot be streamed: any shape may use any arc
 
-# N03_002, Hokkaido's subprefecture, is no part of an address.
-_MLIT_NAME = ("n03_001", "n03_003", "n03_004", "n03_005")
+_CHUNK_BYTES = 64 * 2**10
 _MALFORMED = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError, ShapelyError)
 
 
@@ -61,7 +61,9 @@ class BoundaryFile:
                 for feature in self._parse(stream):
                     yield _feature(feature)
                     done += 1
-            except (ijson.JSONError, json.JSONDecodeError, UnicodeError) as error:
+            except UnicodeError as error:
+                raise GeoError(f"{self.source} is not UTF-8, UTF-16 or CP932; save it as UTF-8") from error
+            except (ijson.JSONError, json.JSONDecodeError) as error:
                 cause = str(error).partition("\n")[0][:80]
                 raise GeoError(f"{self.source} is not valid JSON, or is cut short: {cause}") from error
             except GeoError as error:
@@ -72,14 +74,19 @@ class BoundaryFile:
                 ) from error
 
     def _parse(self, stream: IO[bytes]) -> Iterator[Mapping[str, Any]]:
-        if not self.is_topology:
-            utf8 = stream if self.encoding == "utf-8" else codecs.EncodedFile(stream, "utf-8", self.encoding)
-            yield from ijson.items(utf8, "features.item", use_float=True)
+        if self.is_topology:
+            data = stream.read(MAX_TOPOJSON_BYTES + 1)
+            if len(data) > MAX_TOPOJSON_BYTES:
+                raise GeoError(f"TopoJSON over {MAX_TOPOJSON_BYTES // 2**20} MB is too large; use GeoJSON")
+            yield from topojson.features(json.loads(data.decode(self.encoding)))
             return
-        data = stream.read(MAX_TOPOJSON_BYTES + 1)
-        if len(data) > MAX_TOPOJSON_BYTES:
-            raise GeoError(f"TopoJSON over {MAX_TOPOJSON_BYTES // 2**20} MB is too large; use GeoJSON")
-        yield from topojson.features(json.loads(data.decode(self.encoding)))
+        features = ijson.sendable_list()
+        parser = ijson.items_coro(features, "features.item", use_float=True)
+        for text in codecs.iterdecode(iter(partial(stream.read, _CHUNK_BYTES), b""), self.encoding):
+            parser.send(text.encode())
+            yield from features
+            features.clear()
+        parser.close()  # raises if the file ends early
 
 
 def _encoding(head: bytes) -> str:
@@ -111,9 +118,15 @@ def _feature(feature: Mapping[str, Any]) -> Feature:
         if value is not None
     }
     code = properties.get("n03_007") or properties.get("code", "")
-    # Some releases repeat a city's name in the field for its district.
-    name = "".join(dict.fromkeys(properties.get(key, "") for key in _MLIT_NAME)) or properties.get("name", "")
+    name = _mlit_name(properties) or properties.get("name", "")
     return Feature(code, name, list(_polygons(feature.get("geometry") or {})) if code else [])
+
+
+def _mlit_name(properties: Mapping[str, str]) -> str:
+    # N03_002, Hokkaido's subprefecture, is no part of an address.
+    prefecture, district, municipality, ward = (properties.get(f"n03_00{n}", "") for n in (1, 3, 4, 5))
+    # A ward's city may stand in the district's field, the municipality's, or both.
+    return prefecture + district + municipality.removeprefix(district) + ward
 
 
 def _polygons(geometry: Mapping[str, Any]) -> Iterator[shapely.Polygon]:
@@ -130,6 +143,8 @@ def _polygons(geometry: Mapping[str, Any]) -> Iterator[shapely.Polygon]:
 
 def _ring(points: object) -> shapely.LinearRing:
     degrees = np.asarray(points, dtype=float)[:, :2]
+    if np.isnan(degrees).any():
+        raise GeoError("a coordinate is not a number")
     if not (np.abs(degrees) <= (180, 90)).all():
         raise GeoError(
             "the coordinates are not longitude and latitude, in that order; "

@@ -69,8 +69,10 @@ def _cover(cells: Cells) -> Cover:
 
 
 def _name(cell: str) -> str | None:
-    # Centres are matched by name, so a cell's line breaks and a dash for "none" must not become part of one.
+    """Centres are matched by name, so a name must not depend on how its cell was laid out or saved."""
     name = re.sub(r"\s*[\r\n]\s*", "", cell)
+    # Only voiced kana are composed: normalising the whole name would rewrite some kanji.
+    name = re.sub(".[\u3099\u309a]", lambda kana: unicodedata.normalize("NFC", kana[0]), name)
     return name if name.strip("-－―—‐−ー") else None
 
 

@@ -46,6 +46,8 @@ class TownPart:
 
 
 def _town(cells: Cells) -> Town:
+    if not (cells["town"] or cells["koaza"]):
+        raise GeoError("town is empty")
     lat, lon = position(cells["lat"], cells["lon"]) if cells["lat"] or cells["lon"] else (None, None)
     if cells["town"] in _NO_TOWN:  # an address there goes straight from the area to the hamlet
         return Town(cells["koaza"], "", lat, lon)
