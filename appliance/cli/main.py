@@ -6,6 +6,7 @@ import importlib
 import click
 from pydantic import ValidationError
 
+from appliance.geo.errors import GeoError
 from appliance.runtime.errors import InputError, explain
 
 # Each is a module here that defines a command of the same name.
@@ -27,7 +28,7 @@ class _Root(click.Group):
     def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
-        except InputError as error:
+        except (InputError, GeoError) as error:
             raise click.ClickException(str(error)) from error
         except ValidationError as error:
             raise click.ClickException(explain(error)) from error

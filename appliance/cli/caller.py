@@ -1,0 +1,96 @@
+"""`hinomi caller`"""
+
+import re
+import unicodedata
+from datetime import datetime
+from pathlib import Path
+
+import click
+from peewee import Database
+
+from appliance.cli.options import gateway_option
+from appliance.cli.output import result, tell
+from appliance.gateway.fleet import centres
+from appliance.gateway.register import callers
+from appliance.gateway.register.addresses import saved_place
+from appliance.gateway.register.callers import Caller
+from appliance.gateway.settings import GatewayFolder
+from appliance.geo.pack import Pack
+from appliance.rules.places import Point
+from appliance.rules.registration import Registration
+from appliance.runtime.errors import InputError
+
+
+@click.group()
+def caller() -> None:
+    """Register callers."""
+
+
+@caller.command()
+@gateway_option
+@click.option("--name", required=True)
+@click.option("--kana", help="The name's reading.")
+@click.option("--birth-date", type=click.DateTime(["%Y-%m-%d"]), metavar="YYYY-MM-DD")
+@click.option("--sex", type=click.Choice(["male", "female", "other"]))
+@click.option("--address", required=True, help="The home address, which decides the home centre.")
+@click.option(
+    "--point", type=(float, float), metavar="LAT LON", help="The house on the map, if not its town's middle."
+)
+@click.option("--email")
+@click.option("--phone")
+@click.option(
+    "--place",
+    "places",
+    type=(str, str),
+    multiple=True,
+    metavar="LABEL ADDRESS",
+    help="よく行く場所. Repeatable.",
+)
+@click.option("--centre", metavar="ID", help="The home centre, if not the one that covers the address.")
+def add(
+    path: Path,
+    name: str,
+    kana: str | None,
+    birth_date: datetime | None,
+    sex: str | None,
+    address: str,
+    point: tuple[float, float] | None,
+    email: str | None,
+    phone: str | None,
+    places: tuple[tuple[str, str], ...],
+    centre: str | None,
+) -> None:
+    """Add a caller, and print their personal URL."""
+    folder = GatewayFolder(path)
+    if folder.settings.pack is None:
+        raise InputError("addresses are read with a pack: set `pack` in gateway.toml")
+    pack = Pack(folder.settings.pack)
+    home = saved_place(pack, "home", "自宅", address, Point(lat=point[0], lon=point[1]) if point else None)
+    registration = Registration.model_validate(
+        {
+            "id": callers.new_id(),
+            "name": name,
+            "kana": kana,
+            "birth_date": birth_date and birth_date.date(),
+            "sex": sex,
+            "email": email,
+            "phone": phone and re.sub(r"[\s()\-‐−ー]", "", unicodedata.normalize("NFKC", phone)),
+            "home": home,
+            "places": [saved_place(pack, str(number), *place) for number, place in enumerate(places, 1)],
+        }
+    )
+    area = pack.area(home.area)
+
+    def register(db: Database) -> tuple[str, str]:
+        chosen = centres.require(db, centre) if centre else centres.named(db, area.centre if area else None)
+        if chosen is None:
+            raise InputError(f"no centre in the table covers {address}: add it, or give --centre")
+        return chosen.id, callers.add(db, Caller(registration, chosen.id, area.department if area else None))
+
+    home_centre, token = folder.store().write(register)
+    url = folder.settings.callers.url + callers.personal_path(token)
+    result(id=registration.id, name=name, area=home.area, centre=home_centre, url=url)
+    for place in (home, *registration.places):
+        if place.point is None:
+            tell(f"Warning: the town of {place.address} is unknown, so it routes but has no mark on the map.")
+    tell("Hand the URL to the caller now. It is stored only as a hash, and cannot be shown again.")

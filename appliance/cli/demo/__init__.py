@@ -1,0 +1,83 @@
+"""`hinomi demo`: the real gateway, desks and bridges on loopback, with simulated pins."""
+
+import fcntl
+import json
+import signal
+import threading
+from pathlib import Path
+
+import click
+
+from appliance.cli.demo import home, stage
+from appliance.cli.demo.stage import Stage
+from appliance.cli.demo.supervisor import Supervisor
+from appliance.cli.options import map_option
+from appliance.cli.output import tell
+from appliance.runtime.errors import InputError
+from appliance.runtime.files import write_durably
+
+WATCH_S = 0.1
+
+
+@click.command()
+@click.option(
+    "--dir",
+    "path",
+    type=click.Path(file_okay=False, resolve_path=True, path_type=Path),
+    default="hinomi-demo",
+    show_default=True,
+    help="Where its data is kept between runs.",
+)
+@click.option(
+    "--port",
+    type=click.IntRange(1, 65535 - stage.PORTS),
+    default=8119,
+    show_default=True,
+    help=f"The first of {stage.PORTS} loopback ports.",
+)
+@click.option(
+    "--geodata",
+    type=click.Path(exists=True, resolve_path=True, path_type=Path),
+    help="A source for `geo import`, or a pack, in place of the schematic one.",
+)
+@map_option
+def demo(path: Path, port: int, geodata: Path | None, base_map: str) -> None:
+    """Run a gateway and two centres, to try a call in a browser."""
+    path.mkdir(parents=True, exist_ok=True)
+    summary = path / "demo.json"
+    with (path / "demo.lock").open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"a demo is running in {path} already") from None
+        summary.unlink(missing_ok=True)
+        try:
+            _perform(stage.build(path, port, geodata, base_map), summary)
+        finally:
+            summary.unlink(missing_ok=True)
+
+
+def _perform(built: Stage, summary: Path) -> None:
+    stop = threading.Event()
+    for signum in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(signum, lambda *_: stop.set())
+    supervisor = Supervisor(built.path)
+
+    def publish() -> None:
+        described = built.describe() | {"processes": supervisor.pids()}
+        write_durably(summary, json.dumps(described, ensure_ascii=False, indent=2).encode(), secret=True)
+
+    try:
+        home.start(built)
+        # The desks come last, so that they do not begin with a fault.
+        for wave in built.processes():
+            supervisor.start(wave, stop)
+        if stop.is_set():
+            return
+        publish()
+        tell(f"\nThe demo is ready: {built.home}\nCtrl-C stops it.")
+        while not stop.wait(WATCH_S):
+            if supervisor.revive():
+                publish()
+    finally:
+        supervisor.stop()

@@ -1,0 +1,180 @@
+"""Setting the demo's folders up, as an operator would. Every step can be run again over an earlier run."""
+
+import json
+import secrets
+import socket
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from peewee import Database
+
+from appliance.cli.demo import cast, packs
+from appliance.cli.demo.supervisor import Process
+from appliance.desk.settings import DeskFolder
+from appliance.desk.staff import accounts
+from appliance.gateway.fleet import centres, units
+from appliance.gateway.fleet.authority import Authority
+from appliance.gateway.register import callers
+from appliance.gateway.settings import GatewayFolder
+from appliance.rules.call_events import Desk
+from appliance.runtime import config
+from appliance.runtime.credentials import Credentials
+from appliance.runtime.errors import InputError
+from appliance.runtime.files import write_durably
+from firmware_bridge import wiring
+
+HOST = "127.0.0.1"
+DESKS = tuple(Desk(centre=centre.id, unit=unit) for centre in cast.CENTRES for unit in cast.UNITS)
+PORTS = 3 + 2 * len(DESKS)
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Ports, from the first: the home page, callers, units, and then each unit's console and outputs."""
+
+    path: Path
+    port: int
+    secrets: dict[str, str]  # tokens and passwords, of which the stores keep only hashes
+
+    @property
+    def home(self) -> str:
+        return f"http://{HOST}:{self.port}/"
+
+    @property
+    def gateway(self) -> str:
+        return f"http://{HOST}:{self.port + 1}"
+
+    def console_port(self, desk: Desk) -> int:
+        return self.port + 3 + 2 * DESKS.index(desk)
+
+    def console(self, desk: Desk) -> str:
+        return f"http://{HOST}:{self.console_port(desk)}/"
+
+    def outputs(self, desk: Desk) -> str:
+        return f"http://{HOST}:{self.console_port(desk) + 1}/"
+
+    def processes(self) -> list[list[Process]]:
+        """In the waves in which they start."""
+        bridges = [Process(f"{_name(d)}/bridge", "bridge", _name(d), self.outputs(d)) for d in DESKS]
+        desks = [Process(f"{_name(d)}/desk", "desk", _name(d), f"{self.console(d)}health") for d in DESKS]
+        return [[Process("gateway", "gateway", "gateway", self.gateway), *bridges], desks]
+
+    def describe(self) -> dict[str, object]:
+        return {
+            "home": self.home,
+            "callers": [
+                {
+                    "name": caller.registration.name,
+                    "url": self.gateway + callers.personal_path(self.secrets[caller.id]),
+                    "centre": caller.centre,
+                }
+                for caller in cast.CALLERS
+            ],
+            "centres": [
+                {
+                    "id": centre.id,
+                    "name": centre.name,
+                    "logins": {
+                        account.user: {"user": account.user, "password": self.secrets[account.user]}
+                        for account in cast.STAFF
+                    },
+                    "units": [
+                        {"id": desk.unit, "console": self.console(desk), "outputs": self.outputs(desk)}
+                        for desk in DESKS
+                        if desk.centre == centre.id
+                    ],
+                }
+                for centre in cast.CENTRES
+            ],
+        }
+
+
+def build(path: Path, port: int, geodata: Path | None, base_map: str) -> Stage:
+    _require_free(range(port, port + PORTS))
+    site = {"pack": str(packs.prepare(path, geodata)), "map": base_map, "demo_home": f"http://{HOST}:{port}"}
+    kept = path / "secrets.json"
+    stage = Stage(path, port, json.loads(kept.read_text()) if kept.exists() else {})
+    _build_gateway(stage, site)
+    for account in cast.STAFF:
+        stage.secrets.setdefault(account.user, secrets.token_urlsafe(9))
+    write_durably(kept, json.dumps(stage.secrets).encode(), secret=True)
+    for desk in DESKS:
+        _build_unit(stage, desk, site)
+    return stage
+
+
+def _name(desk: Desk) -> str:
+    return f"{desk.centre}/{desk.unit}"
+
+
+def _require_free(ports: range) -> None:
+    for port in ports:
+        try:
+            socket.create_server((HOST, port)).close()
+        except OSError:
+            raise InputError(
+                f"cannot listen on {port}: the demo needs {ports[0]} to {ports[-1]}, so give another --port"
+            ) from None
+
+
+def _build_gateway(stage: Stage, site: dict[str, str]) -> None:
+    ports = {
+        "callers": {"url": stage.gateway, "listen": f"{HOST}:{stage.port + 1}"},
+        "units": {"listen": f"{HOST}:{stage.port + 2}"},
+    }
+    folder = GatewayFolder.set_up(stage.path / "gateway", {**site, **ports})
+    authority = Authority(folder.keys)
+    if not authority.certificate.exists():
+        authority.create([HOST])
+
+    with closing(folder.store()) as store:
+        store.write(_add_centres)
+        store.write(lambda db: _enrol_units(db, stage, authority))
+        store.write(lambda db: _add_callers(db, stage))
+
+
+def _add_centres(db: Database) -> None:
+    if not centres.every(db):
+        # In two passes, because each is the other's backup.
+        for centre in cast.CENTRES:
+            centres.save(db, centre.model_copy(update={"backup": None}))
+        for centre in cast.CENTRES:
+            centres.save(db, centre)
+
+
+def _enrol_units(db: Database, stage: Stage, authority: Authority) -> None:
+    for desk in DESKS:
+        credentials = Credentials(stage.path / _name(desk) / "keys")
+        if desk.unit in units.in_service(db, desk.centre):
+            if credentials.certificate.exists():
+                continue
+            units.revoke(db, desk)
+        units.enrol(db, authority, desk, credentials)
+
+
+def _add_callers(db: Database, stage: Stage) -> None:
+    for caller in cast.CALLERS:
+        if not callers.exists(db, caller.id):
+            stage.secrets[caller.id] = callers.add(db, caller)
+        elif not callers.by_token(db, stage.secrets.get(caller.id, "")):
+            stage.secrets[caller.id] = callers.issue_token(db, caller.id)
+
+
+def _build_unit(stage: Stage, desk: Desk, site: dict[str, str]) -> None:
+    port = stage.console_port(desk)
+    ports = {"gateways": [f"https://{HOST}:{stage.port + 2}"], "console": {"listen": f"{HOST}:{port}"}}
+    folder = DeskFolder.set_up(stage.path / _name(desk), {**site, **ports})
+    pins = {"simulated": True, "status_port": port + 1, "outputs": wiring.USUAL_PINS}
+    config.save(folder.path / wiring.FILE, pins, wiring.Wiring)
+
+    def populate(db: Database) -> None:
+        for account in cast.STAFF:
+            password_hash = accounts.hash_password(stage.secrets[account.user])
+            if accounts.find(db, account.user):
+                accounts.set_password(db, account.user, password_hash)
+            else:
+                accounts.add(db, account, password_hash)
+
+    with closing(folder.store()) as store:
+        store.write(populate)

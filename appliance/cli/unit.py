@@ -1,0 +1,59 @@
+"""`hinomi unit`"""
+
+from pathlib import Path
+
+import click
+
+from appliance.cli.options import gateway_option
+from appliance.cli.output import result, tell
+from appliance.gateway.fleet import units
+from appliance.gateway.fleet.authority import Authority
+from appliance.gateway.settings import GatewayFolder
+from appliance.rules.call_events import Desk
+from appliance.runtime.credentials import Credentials
+from appliance.runtime.errors import InputError
+
+
+@click.group()
+def unit() -> None:
+    """Enrol and revoke the centres' units."""
+
+
+@unit.command()
+@gateway_option
+@click.argument("centre")
+@click.argument("name", metavar="UNIT")
+@click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), help="A new folder.")
+def enrol(path: Path, centre: str, name: str, out: Path) -> None:
+    """Write the credentials with which a unit receives CENTRE's calls."""
+    folder = GatewayFolder(path)
+    desk, credentials = Desk(centre=centre, unit=name), Credentials(out)
+    if credentials.key.exists():
+        raise InputError(f"{out} holds a unit's key already: name another folder")
+    result(
+        **vars(folder.store().write(lambda db: units.enrol(db, Authority(folder.keys), desk, credentials)))
+    )
+    tell(f"Carry {out} to the unit, for `hinomi desk init --credentials`. It holds a private key.")
+
+
+@unit.command()
+@gateway_option
+@click.argument("centre")
+@click.argument("name", metavar="UNIT")
+def revoke(path: Path, centre: str, name: str) -> None:
+    """Shut a unit out. A running gateway cuts its link within a second."""
+    desk = Desk(centre=centre, unit=name)
+    store = GatewayFolder(path).store()
+    store.write(lambda db: units.revoke(db, desk))
+    with store.reading() as db:
+        if not units.in_service(db, centre):
+            tell(f"Warning: {centre} has no unit left. Its calls wait, unanswered, until one is enrolled.")
+
+
+@unit.command("list")
+@gateway_option
+def list_units(path: Path) -> None:
+    """One line for each certificate, revoked ones too."""
+    with GatewayFolder(path).store().reading() as db:
+        for each in units.every(db):
+            result(**vars(each))

@@ -1,0 +1,1 @@
+"""Alarms, and the lamps and buzzer that show them."""

@@ -1,0 +1,32 @@
+"""A desk's folder: its settings, keys and store."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from appliance.runtime.config import LocalPath, Origin, Site, WebPort
+from appliance.runtime.credentials import Credentials
+from appliance.runtime.folder import Folder
+
+
+def _encrypted(url: str) -> str:
+    if not url.startswith("https://"):
+        raise ValueError("the gateway's unit port is always https://")
+    return url
+
+
+class DeskSettings(Site):
+    gateways: Annotated[tuple[Annotated[Origin, AfterValidator(_encrypted)], ...], Field(min_length=1)]
+    console: WebPort
+    bridge: LocalPath = Path("bridge.sock")
+
+
+class DeskFolder(Folder[DeskSettings]):
+    role = "desk"
+    model = DeskSettings
+    migrations = Path(__file__).with_name("migrations")
+
+    @property
+    def credentials(self) -> Credentials:
+        return Credentials(self.keys)

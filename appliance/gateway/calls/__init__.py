@@ -1,0 +1,1 @@
+"""Calls: taking them from phones, routing them, and keeping their record."""

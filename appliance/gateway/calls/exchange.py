@@ -1,0 +1,83 @@
+"""Where every event about a call passes: check it, store it, and wake whoever follows it."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from peewee import Database
+
+from appliance.gateway.calls import records
+from appliance.rules import call_events, calls
+from appliance.rules.calls import Call
+from appliance.runtime import journal
+from appliance.runtime.events import Draft, Event
+from appliance.runtime.link.protocol import RETRY, STORED, Receipt, RefusedError, Signal, parse_event
+from appliance.runtime.link.switchboard import Switchboard
+from appliance.runtime.store import Store, StoreError
+
+log = logging.getLogger(__name__)
+
+
+class Sender(Protocol):
+    @property
+    def origin(self) -> str: ...
+
+    def vouch(self, db: Database, fields: Mapping[str, object], call: Call | None) -> Event:
+        """The event to store, if this sender may do this to this call. Otherwise raise `RefusedError`."""
+
+
+@dataclass
+class _Checked:
+    receipts: list[Receipt] = field(default_factory=list)
+    changes: dict[str, tuple[Event, Call]] = field(default_factory=dict)
+
+
+class Exchange:
+    def __init__(self, store: Store, board: Switchboard) -> None:
+        self._store = store
+        self._board = board
+
+    def submit(self, sender: Sender, batch: Sequence[object]) -> list[Receipt]:
+        def keep(db: Database) -> _Checked:
+            checked = _check(db, sender, batch)
+            for event, call in checked.changes.values():
+                records.keep(db, event, call)
+            return checked
+
+        try:
+            checked = self._store.write(keep)
+        except StoreError as error:
+            log.error("%s; forwarding without storing", error)
+            self._forward_early(sender, batch)
+            return [RETRY] * len(batch)
+        for _, call in checked.changes.values():
+            for feed in records.feeds(call):
+                self._board.wake(feed)
+        return checked.receipts
+
+    def _forward_early(self, sender: Sender, batch: Sequence[object]) -> None:
+        """Ring first: a full disk must not keep a call from the desk, which knows it again by its id."""
+        with self._store.reading() as db:
+            checked = _check(db, sender, batch)
+        for event, call in checked.changes.values():
+            for centre in call.centres:
+                self._board.signal(records.centre_feed(centre), Signal(name="early", body=event.fields()))
+
+
+def _check(db: Database, sender: Sender, batch: Sequence[object]) -> _Checked:
+    checked = _Checked()
+    latest: dict[str, Call] = {}
+    for raw in batch:
+        try:
+            draft = parse_event(Draft, raw, sender.origin)
+            if draft.id not in checked.changes and journal.find(db, draft.id) is None:
+                before = latest.get(draft.subject) or records.find(db, draft.subject)
+                event = sender.vouch(db, draft.fields(), before)
+                if (after := calls.apply(before, call_events.read(event.fields()))) is not None:
+                    latest[after.id] = after
+                    checked.changes[event.id] = (event, after)
+            checked.receipts.append(STORED)
+        except RefusedError as error:
+            checked.receipts.append(Receipt.refusing(error))
+    return checked

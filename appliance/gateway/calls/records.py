@@ -1,0 +1,71 @@
+"""Calls on the gateway's disk: each event in the journal, and beside it the state that they add up to."""
+
+from datetime import datetime, timedelta
+
+from peewee import Database, Model, TextField
+
+from appliance.rules.calls import Call, Status
+from appliance.runtime import clock, journal
+from appliance.runtime.events import Event
+from appliance.runtime.journal import Standing
+
+# Long enough to write "they have not come" or "it is getting worse".
+JUST_COMPLETED = timedelta(hours=1)
+SHOWN_CALLS = 10
+
+
+class CallRow(Model):
+    id = TextField(primary_key=True)
+    caller = TextField()
+    status = TextField()
+    changed_at = TextField()
+    state = TextField()
+
+    class Meta:
+        table_name = "call"
+
+
+def centre_feed(centre: str) -> str:
+    return f"centre/{centre}"
+
+
+def caller_feed(caller: str) -> str:
+    return f"caller/{caller}"
+
+
+def feeds(call: Call) -> list[str]:
+    return [*map(centre_feed, call.centres), caller_feed(call.caller)]
+
+
+def find(db: Database, call_id: str) -> Call | None:
+    row = CallRow.select(CallRow.state).where(CallRow.id == call_id).first(db)
+    return Call.model_validate_json(row.state) if row else None
+
+
+def current_ids(db: Database, caller: str, now: datetime) -> list[str]:
+    """The caller's calls that are open or just completed."""
+    current = (CallRow.status != Status.COMPLETED.value) | (
+        CallRow.changed_at > clock.sortable(now - JUST_COMPLETED)
+    )
+    query = CallRow.select(CallRow.id).where((CallRow.caller == caller) & current)
+    return [row.id for row in query.order_by(CallRow.changed_at.desc()).limit(SHOWN_CALLS).execute(db)]
+
+
+def keep(db: Database, event: Event, call: Call) -> None:
+    """Store an event, with the call as it stands after it."""
+    journal.put(db, event, Standing.SETTLED)
+    for feed in feeds(call):
+        journal.publish(db, feed, event.id)
+    CallRow.insert(
+        id=call.id,
+        caller=call.caller,
+        status=call.status.value,
+        changed_at=clock.sortable(clock.now()),
+        state=call.model_dump_json(),
+    ).on_conflict(
+        conflict_target=[CallRow.id], preserve=[CallRow.status, CallRow.changed_at, CallRow.state]
+    ).execute(db)
+
+
+def has_rung(db: Database, centre: str) -> bool:
+    return journal.head(db, centre_feed(centre)) != journal.START

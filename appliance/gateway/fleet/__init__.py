@@ -1,0 +1,1 @@
+"""The centres, their units, and the authority that vouches for those."""

@@ -1,0 +1,38 @@
+"""Checking a personal URL."""
+
+import logging
+import time
+
+from appliance.gateway.register import callers
+from appliance.gateway.register.callers import Caller
+from appliance.runtime.link.protocol import RefusedError
+from appliance.runtime.store import Store
+from appliance.runtime.throttle import Throttle
+
+log = logging.getLogger(__name__)
+GUESSES = 10
+WINDOW_S = 60
+PENALTY_S = 0.25
+
+
+class Gate:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._guesses = Throttle(GUESSES, WINDOW_S)
+
+    def admit(self, token: object, address: str) -> Caller:
+        # The token is tried before the throttle: thousands of phones share one carrier address, and a
+        # guesser among them must not lock the others out.
+        if isinstance(token, str) and (caller := self.find(token)):
+            return caller
+        if self._guesses.exhausted(address):
+            time.sleep(PENALTY_S)
+            raise RefusedError("throttled", "too many wrong URLs from this address")
+        self._guesses.fail(address)
+        if self._guesses.exhausted(address):
+            log.warning("throttling %s after %d wrong personal URLs", address, GUESSES)
+        raise RefusedError("unauthorised", "this personal URL is not valid")
+
+    def find(self, token: str) -> Caller | None:
+        with self._store.reading() as db:
+            return callers.by_token(db, token)

@@ -1,0 +1,57 @@
+"""Where a call is from."""
+
+from enum import StrEnum
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from appliance.rules.facts import NOT_BLANK, AreaCode, Fact, Name
+
+LANDMARK_CHARS = 200
+Choice = Literal["home", "saved", "away"]
+
+
+class Point(Fact):
+    lat: Annotated[float, Field(ge=-90, le=90)]
+    lon: Annotated[float, Field(ge=-180, le=180)]
+
+
+class Fix(Point):
+    """What the phone's positioning reported."""
+
+    accuracy_m: Annotated[float, Field(ge=0)]
+
+
+class SavedPlace(Fact):
+    """A registered address. Its area routes the call; its point only draws it."""
+
+    id: str
+    label: Name
+    address: Annotated[str, Field(max_length=200), NOT_BLANK]
+    area: AreaCode
+    point: Point | None = None
+
+
+class Source(StrEnum):
+    ADDRESS = "address"
+    PIN = "pin"
+    GPS = "gps"
+    NONE = "none"
+
+
+class Place(Fact):
+    """All that the caller told us about the place. The fix is kept even when something better decides."""
+
+    choice: Choice
+    saved: SavedPlace | None = None
+    pin: Point | None = None
+    fix: Fix | None = None
+    landmark: str = ""
+
+    @property
+    def source(self) -> Source:
+        if self.saved:
+            return Source.ADDRESS
+        if self.pin:
+            return Source.PIN
+        return Source.GPS if self.fix else Source.NONE

@@ -1,0 +1,53 @@
+"""The three files by which a unit and the gateway know each other."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from cryptography import x509
+from cryptography.x509.oid import NameOID
+
+from appliance.runtime.errors import InputError
+
+
+@dataclass(frozen=True)
+class Identity:
+    centre: str
+    unit: str
+    centre_name: str
+
+    def subject(self) -> x509.Name:
+        return x509.Name(
+            [
+                x509.NameAttribute(NameOID.ORGANIZATION_NAME, self.centre_name),
+                x509.NameAttribute(NameOID.ORGANIZATIONAL_UNIT_NAME, self.centre),
+                x509.NameAttribute(NameOID.COMMON_NAME, self.unit),
+            ]
+        )
+
+
+@dataclass(frozen=True)
+class Credentials:
+    folder: Path
+
+    @property
+    def certificate(self) -> Path:
+        return self.folder / "unit.crt"
+
+    @property
+    def key(self) -> Path:
+        return self.folder / "unit.key"
+
+    @property
+    def authority(self) -> Path:
+        return self.folder / "authority.crt"
+
+    def identity(self) -> Identity:
+        try:
+            subject = x509.load_pem_x509_certificate(self.certificate.read_bytes()).subject
+            centre, unit, centre_name = (
+                str(subject.get_attributes_for_oid(oid)[0].value)
+                for oid in (NameOID.ORGANIZATIONAL_UNIT_NAME, NameOID.COMMON_NAME, NameOID.ORGANIZATION_NAME)
+            )
+        except (ValueError, IndexError) as error:
+            raise InputError(f"{self.certificate}: not a certificate from `hinomi unit enrol`") from error
+        return Identity(centre, unit, centre_name)

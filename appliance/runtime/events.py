@@ -1,0 +1,43 @@
+"""The envelope that every change travels in."""
+
+import json
+from typing import Annotated, Any
+
+from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
+
+# An origin, a colon, and a part that the sender makes up: `caller-4f2a:Zk3…`.
+EventId = Annotated[str, Field(pattern=r"^[a-z0-9-]{1,48}:[A-Za-z0-9_-]{8,64}$")]
+
+
+class Draft(BaseModel):
+    """An event as a browser sends it. The server adds the time and the author."""
+
+    model_config = ConfigDict(frozen=True, extra="allow", hide_input_in_errors=True)
+
+    id: EventId
+    kind: Annotated[str, Field(pattern=r"^[a-z][a-z0-9._-]{0,47}$")]
+    subject: EventId
+
+    @property
+    def origin(self) -> str:
+        return self.id.partition(":")[0]
+
+    def fields(self) -> dict[str, Any]:
+        return self.model_dump(mode="json")
+
+
+class Event(Draft):
+    """Kinds and fields that this release does not know are kept and passed on."""
+
+    at: AwareDatetime
+
+    def encode(self) -> str:
+        return json.dumps(self.fields(), ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+
+
+def centre_origin(centre: str) -> str:
+    return f"centre-{centre}"
+
+
+def caller_origin(caller: str) -> str:
+    return f"caller-{caller}"

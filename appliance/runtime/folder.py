@@ -1,0 +1,51 @@
+"""The folder that a gateway or a desk lives in: `<role>.toml`, `<role>.db` and `keys/`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import ClassVar, Generic, Self, TypeVar
+
+from appliance.runtime import config, journal
+from appliance.runtime.config import Site
+from appliance.runtime.errors import InputError
+from appliance.runtime.keys import create_key, derive, read_key
+from appliance.runtime.store import Store
+
+S = TypeVar("S", bound=Site)
+
+
+class Folder(Generic[S]):
+    role: ClassVar[str]
+    migrations: ClassVar[Path]
+    model: type[S]
+
+    def __init__(self, path: Path) -> None:
+        if not self.is_set_up(path):
+            raise InputError(
+                f"{path} has no {self.role}.toml: run `hinomi {self.role} init`, or name another folder"
+            )
+        self.path = path
+        self.keys = path / "keys"
+        self.settings = config.load(path / f"{self.role}.toml", self.model)
+
+    @classmethod
+    def is_set_up(cls, path: Path) -> bool:
+        return (path / f"{cls.role}.toml").is_file()
+
+    @classmethod
+    def set_up(cls, path: Path, values: Mapping[str, object]) -> Self:
+        """Write the settings, and make the key and the store unless they are there."""
+        config.save(path / f"{cls.role}.toml", values, cls.model)
+        folder = cls(path)
+        if not (path / f"{cls.role}.db").exists():
+            create_key(folder.settings.store_key)
+        folder.store(create=True).close()
+        return folder
+
+    def store(self, *, create: bool = False) -> Store:
+        migrations = journal.MIGRATIONS | {self.role: self.migrations}
+        return Store(
+            self.path / f"{self.role}.db", read_key(self.settings.store_key), migrations, create=create
+        )
+
+    def secret(self, purpose: str) -> bytes:
+        return derive(read_key(self.settings.store_key), purpose)

@@ -1,0 +1,100 @@
+"""The only module that names eventlet, which is deprecated: porting to gevent means rewriting this file.
+
+Everything else uses the standard library's threads, queues and sockets, which `patch` makes cooperative.
+"""
+
+import logging
+import os
+import socket
+import ssl
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from typing import NoReturn, TypeVar
+from wsgiref.types import WSGIApplication
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+ASYNC_MODE = "eventlet"
+PEER_CERTIFICATE = "hinomi.peer_certificate"
+HANDSHAKE_S = 10
+IDLE_S = 60
+
+
+def patch() -> None:
+    """Make this process cooperative. Call it before importing anything that opens sockets."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        import eventlet
+    eventlet.monkey_patch()
+
+
+def offload(blocking: Callable[[], T]) -> T:
+    """Run a call that would stall every connection (fsync, argon2, geometry) on a native thread.
+
+    The call must not log or take a lock: both are cooperative, and a native thread cannot wake them.
+    """
+    patcher = sys.modules.get("eventlet.patcher")
+    if patcher is None or not patcher.is_monkey_patched("thread"):
+        return blocking()
+    from eventlet import tpool
+
+    result: T = tpool.execute(blocking)
+    return result
+
+
+def serve(
+    listener: socket.socket, app: WSGIApplication, tls: Callable[[], ssl.SSLContext] | None
+) -> NoReturn:
+    """Answer HTTP and WebSocket connections for ever.
+
+    eventlet's own loop shakes hands inside `accept`, where one reset connection ends the server.
+    """
+    import eventlet
+
+    while True:
+        try:
+            connection, peer = listener.accept()
+        except OSError as error:
+            log.warning("cannot accept a connection: %s", os.strerror(error.errno or 0))
+            time.sleep(0.1)
+        else:
+            eventlet.spawn_n(_converse, connection, peer, app, tls)
+
+
+def _converse(
+    connection: socket.socket,
+    peer: tuple[str, int],
+    app: WSGIApplication,
+    tls: Callable[[], ssl.SSLContext] | None,
+) -> None:
+    import eventlet
+    from eventlet import wsgi
+
+    try:
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection.settimeout(IDLE_S)
+        environ = {}
+        if tls:
+            with eventlet.Timeout(HANDSHAKE_S, TimeoutError):
+                connection = tls().wrap_socket(connection, server_side=True, do_handshake_on_connect=False)
+                connection.do_handshake()
+            environ[PEER_CERTIFICATE] = connection.getpeercert(binary_form=True)
+        # No access log: a caller's URL is their password.
+        server = wsgi.Server(
+            connection,
+            connection.getsockname(),
+            app,
+            environ=environ,
+            max_http_version="HTTP/1.1",
+            log_output=False,
+            debug=False,
+            socket_timeout=IDLE_S,
+        )
+        server.process_request([peer, connection, wsgi.STATE_IDLE])
+    except OSError as error:
+        log.debug("a connection from %s ended: %s", peer[0], type(error).__name__)
+    finally:
+        connection.close()

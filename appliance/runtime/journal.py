@@ -1,0 +1,187 @@
+"""Events on disk, and the numbered feeds by which readers follow them."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from peewee import BigIntegerField, CompositeKey, Database, Model, TextField
+from pydantic import BaseModel, ConfigDict, Field
+
+from appliance.runtime.events import Event
+
+MIGRATIONS = {"journal": Path(__file__).with_name("migrations")}
+PAGE_ENTRIES = 200
+
+
+class Standing(StrEnum):
+    """How an event stands with the owner of its subject."""
+
+    SETTLED = "settled"  # the owner has stored it and fixed its order
+    OUTBOX = "outbox"  # made here, and sent until the owner settles it
+    EARLY = "early"  # forwarded by an owner that could not store it yet
+    REFUSED = "refused"  # made here, and turned down by the owner
+
+
+@dataclass(frozen=True)
+class Record:
+    event: Event
+    standing: Standing
+    position: int
+
+
+class Cursor(BaseModel):
+    """The last entry that a reader holds.
+
+    The event's id proves that this is the same feed: a store restored from a backup uses numbers again,
+    and a reader that trusted its number would skip new calls.
+    """
+
+    model_config = ConfigDict(frozen=True)
+
+    seq: Annotated[int, Field(ge=0, lt=2**53)]
+    event: Annotated[str, Field(max_length=128)]
+
+
+START = Cursor(seq=0, event="")
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Consecutive entries of a feed."""
+
+    records: list[Record]
+    cursor: Cursor
+    more: bool
+
+
+class EventRow(Model):
+    id = TextField(primary_key=True)
+    subject = TextField()
+    standing = TextField()
+    position = BigIntegerField()
+    data = TextField()
+
+    class Meta:
+        table_name = "event"
+
+
+class EntryRow(Model):
+    feed = TextField()
+    seq = BigIntegerField()
+    event = TextField()
+
+    class Meta:
+        table_name = "entry"
+        primary_key = CompositeKey("feed", "seq")
+
+
+class CounterRow(Model):
+    name = TextField(primary_key=True)
+    value = BigIntegerField()
+
+    class Meta:
+        table_name = "counter"
+
+
+class BookmarkRow(Model):
+    source = TextField(primary_key=True)
+    seq = BigIntegerField()
+    event = TextField()
+
+    class Meta:
+        table_name = "bookmark"
+
+
+def find(db: Database, event_id: str) -> Record | None:
+    row = EventRow.select().where(EventRow.id == event_id).first(db)
+    return _record(row) if row else None
+
+
+def put(db: Database, event: Event, standing: Standing) -> None:
+    """Store the event after all others. It replaces an earlier copy with the same id."""
+    EventRow.insert(
+        id=event.id,
+        subject=event.subject,
+        standing=standing.value,
+        position=_count(db, "position"),
+        data=event.encode(),
+    ).on_conflict(
+        conflict_target=[EventRow.id],
+        preserve=[EventRow.subject, EventRow.standing, EventRow.position, EventRow.data],
+    ).execute(db)
+
+
+def mark_refused(db: Database, event_id: str) -> None:
+    EventRow.update(standing=Standing.REFUSED.value).where(
+        (EventRow.id == event_id) & (EventRow.standing == Standing.OUTBOX.value)
+    ).execute(db)
+
+
+def history(db: Database, subject: str, *, unsettled_only: bool = False) -> list[Record]:
+    """A subject's events: the settled ones in their owner's order, then the rest in ours."""
+    query = EventRow.select().where(EventRow.subject == subject)
+    if unsettled_only:
+        query = query.where(EventRow.standing != Standing.SETTLED.value)
+    records = [_record(row) for row in query.execute(db)]
+    return sorted(records, key=lambda record: (record.standing != Standing.SETTLED, record.position))
+
+
+def outbox(db: Database) -> list[Event]:
+    query = EventRow.select().where(EventRow.standing == Standing.OUTBOX.value).order_by(EventRow.position)
+    return [_record(row).event for row in query.execute(db)]
+
+
+def publish(db: Database, feed: str, event_id: str) -> None:
+    EntryRow.insert(feed=feed, seq=_count(db, f"feed/{feed}"), event=event_id).execute(db)
+
+
+def head(db: Database, feed: str) -> Cursor:
+    row = EntryRow.select().where(EntryRow.feed == feed).order_by(EntryRow.seq.desc()).first(db)
+    return Cursor(seq=row.seq, event=row.event) if row else START
+
+
+def since(db: Database, feed: str, cursor: Cursor) -> Stretch | None:
+    """What follows the cursor, or None if the cursor is no place in this feed."""
+    if cursor != START:
+        here = (EntryRow.feed == feed) & (EntryRow.seq == cursor.seq) & (EntryRow.event == cursor.event)
+        if not EntryRow.select().where(here).exists(db):
+            return None
+    rows = list(
+        EventRow.select(EventRow, EntryRow.seq)
+        .join(EntryRow, on=EntryRow.event == EventRow.id)
+        .where((EntryRow.feed == feed) & (EntryRow.seq > cursor.seq))
+        .order_by(EntryRow.seq)
+        .limit(PAGE_ENTRIES)
+        .objects()
+        .execute(db)
+    )
+    reached = Cursor(seq=rows[-1].seq, event=rows[-1].id) if rows else cursor
+    return Stretch([_record(row) for row in rows], reached, more=len(rows) == PAGE_ENTRIES)
+
+
+def bookmark(db: Database, source: str) -> Cursor:
+    """How far this store has followed another's feed."""
+    row = BookmarkRow.select().where(BookmarkRow.source == source).first(db)
+    return Cursor(seq=row.seq, event=row.event) if row else START
+
+
+def move_bookmark(db: Database, source: str, cursor: Cursor) -> None:
+    BookmarkRow.insert(source=source, seq=cursor.seq, event=cursor.event).on_conflict(
+        conflict_target=[BookmarkRow.source], preserve=[BookmarkRow.seq, BookmarkRow.event]
+    ).execute(db)
+
+
+def _count(db: Database, name: str) -> int:
+    # A locked row, not a sequence: sequence values can commit out of order, and a cursor would skip one.
+    (row,) = (
+        CounterRow.insert(name=name, value=1)
+        .on_conflict(conflict_target=[CounterRow.name], update={CounterRow.value: CounterRow.value + 1})
+        .returning(CounterRow.value)
+        .execute(db)
+    )
+    return int(row.value)
+
+
+def _record(row: EventRow) -> Record:
+    return Record(Event.model_validate_json(row.data), Standing(row.standing), row.position)

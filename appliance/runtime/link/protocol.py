@@ -1,0 +1,83 @@
+"""What travels on a link. `docs/link.md` describes the conversation."""
+
+import json
+from typing import Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, JsonValue, ValidationError
+
+from appliance.runtime.errors import explain
+from appliance.runtime.events import Draft
+from appliance.runtime.journal import Cursor
+
+VERSION = 1
+BATCH_EVENTS = 20
+EVENT_BYTES = 16 * 1024
+FRAME_BYTES = 1024 * 1024
+
+D = TypeVar("D", bound=Draft)
+M = TypeVar("M", bound=BaseModel)
+
+
+class RefusedError(Exception):
+    """A final no. Pages translate the code; the reason is for whoever reads the wire."""
+
+    def __init__(self, code: str, reason: str) -> None:
+        super().__init__(reason)
+        self.code = code
+        self.reason = reason
+
+
+class Receipt(BaseModel):
+    """The answer to one submitted event. After `retry` the sender keeps the event and all that follow it."""
+
+    model_config = ConfigDict(frozen=True)
+
+    outcome: Literal["stored", "refused", "retry"]
+    code: str | None = None
+    reason: str | None = None
+
+    @classmethod
+    def refusing(cls, error: RefusedError) -> "Receipt":
+        return cls(outcome="refused", code=error.code, reason=error.reason)
+
+
+STORED = Receipt(outcome="stored")
+RETRY = Receipt(outcome="retry", code="unavailable", reason="the event cannot be stored just now")
+
+
+class Page(BaseModel):
+    """The answer to one `follow`. An empty one proves that the whole path is alive."""
+
+    cursor: Cursor
+    more: bool = False
+    reset: bool = False  # the reader's cursor was no use, so this starts afresh
+    body: dict[str, JsonValue]
+
+
+class Signal(BaseModel):
+    """A transient message: never stored, numbered or acknowledged."""
+
+    name: str
+    body: dict[str, JsonValue]
+
+
+def parse(model: type[M], raw: object) -> M:
+    try:
+        return model.model_validate(raw)
+    except ValidationError as error:
+        too_long = any(problem["type"] == "string_too_long" for problem in error.errors())
+        raise RefusedError("too-large" if too_long else "malformed", explain(error)) from None
+
+
+def parse_event(model: type[D], raw: object, origin: str) -> D:
+    """Check an envelope. Its id must begin with the sender's origin, so that none can take another's id."""
+    try:
+        size = len(json.dumps(raw, ensure_ascii=False, allow_nan=False).encode())
+    except (TypeError, ValueError, RecursionError):
+        raise RefusedError("malformed", "an event is plain JSON in valid Unicode") from None
+    if size > EVENT_BYTES:
+        raise RefusedError("too-large", f"an event is at most {EVENT_BYTES} bytes")
+    event = parse(model, raw)
+    if event.origin != origin:
+        raise RefusedError("forbidden", f"your ids must begin with {origin}:")
+    return event

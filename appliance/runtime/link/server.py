@@ -1,0 +1,174 @@
+"""The answering end of a link. It only parses, acts and acknowledges; a service gives the meaning."""
+
+import logging
+import queue
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, Protocol, TypeVar
+from wsgiref.types import StartResponse, WSGIEnvironment
+
+from flask import Flask, request
+from flask_socketio import SocketIO
+from socketio.exceptions import ConnectionRefusedError as SocketRefusedError
+
+from appliance.runtime import green
+from appliance.runtime.journal import Cursor
+from appliance.runtime.link import protocol
+from appliance.runtime.link.protocol import Page, Receipt, RefusedError, Signal
+from appliance.runtime.link.switchboard import Follower, Switchboard
+
+log = logging.getLogger(__name__)
+Peer = TypeVar("Peer")
+Answer = dict[str, object]
+
+
+class Service(Protocol[Peer]):
+    heartbeat_s: float
+
+    def admit(self, hello: Mapping[str, object]) -> Peer:
+        """Identify who is connecting, or raise `RefusedError`. Runs inside their Flask request."""
+
+    def recheck(self, peer: Peer) -> None:
+        """Raise `RefusedError` if the peer has lost its right since. Runs before every page and batch."""
+
+    def feed(self, peer: Peer) -> str: ...
+
+    def page(self, peer: Peer, cursor: Cursor | None) -> Page: ...
+
+    def submit(self, peer: Peer, batch: Sequence[object]) -> list[Receipt]: ...
+
+
+@dataclass
+class _Connection(Generic[Peer]):
+    sid: str
+    peer: Peer
+    follower: Follower
+    asked: queue.Queue[Cursor | None] = field(default_factory=lambda: queue.Queue(maxsize=1))
+    open: bool = True
+
+
+class LinkServer(Generic[Peer]):
+    def __init__(
+        self, app: Flask, service: Service[Peer], board: Switchboard, origins: Sequence[str] = ()
+    ) -> None:
+        """Serve the link on `app`. Browsers may connect from the app's own origin and from `origins`."""
+        self._service = service
+        self._board = board
+        self._origins = origins
+        self._connections: dict[str, _Connection[Peer]] = {}
+        options: dict[str, Any] = {
+            "async_mode": green.ASYNC_MODE,
+            "async_handlers": False,  # concurrent handlers would reorder a sender's events
+            "cors_allowed_origins": self._origin_allowed,
+            "max_http_buffer_size": protocol.FRAME_BYTES,
+            "ping_interval": 10,
+            "ping_timeout": 15,
+        }
+        self._io: Any = SocketIO(app, **options)
+        self._io.on_event("connect", self._connect)
+        self._io.on_event("disconnect", self._disconnect)
+        self._io.on_event("follow", self._follow)
+        self._io.on_event("submit", self._submit)
+        _refuse_compression(app)
+
+    def _origin_allowed(self, origin: str | None, environ: WSGIEnvironment) -> bool:
+        return origin in (f"{environ['wsgi.url_scheme']}://{environ.get('HTTP_HOST')}", *self._origins)
+
+    def _connect(self, hello: object = None) -> None:
+        try:
+            if not isinstance(hello, dict) or not isinstance(hello.get("version"), int):
+                raise RefusedError("version", f"state the link's version; this end speaks {protocol.VERSION}")
+            peer = self._service.admit(hello)
+        except RefusedError as error:
+            raise SocketRefusedError(error.reason, {"code": error.code}) from None
+        sid = _sid()
+
+        def signal(message: Signal) -> None:
+            self._io.emit("signal", message.model_dump(), to=sid)
+
+        connection = _Connection(sid, peer, Follower(self._service.feed(peer), signal))
+        connection.follower.news.set()
+        self._connections[sid] = connection
+        self._board.join(connection.follower)
+        self._io.start_background_task(self._send_pages, connection)
+
+    def _disconnect(self, _reason: object = None) -> None:
+        if connection := self._connections.pop(_sid(), None):
+            connection.open = False
+            self._board.leave(connection.follower)
+            connection.follower.news.set()
+            if connection.asked.empty():
+                connection.asked.put(None)
+
+    def _follow(self, raw: object = None, *_: object) -> Answer:
+        try:
+            cursor = None if raw is None else protocol.parse(Cursor, raw)
+            self._connection().asked.put_nowait(cursor)
+        except queue.Full:
+            return _error(RefusedError("malformed", "wait for the page before asking again"))
+        except RefusedError as error:
+            return _error(error)
+        return {}
+
+    def _submit(self, batch: object = None, *_: object) -> Answer:
+        if not isinstance(batch, list) or len(batch) > protocol.BATCH_EVENTS:
+            return _error(
+                RefusedError("malformed", f"submit a list of at most {protocol.BATCH_EVENTS} events")
+            )
+        try:
+            peer = self._connection().peer
+            self._service.recheck(peer)
+            receipts = self._service.submit(peer, batch)
+        except RefusedError as error:
+            return _error(error)
+        except Exception:
+            log.exception("a batch failed, and its sender keeps it")
+            receipts = [protocol.RETRY] * len(batch)
+        return {"receipts": [receipt.model_dump(exclude_none=True) for receipt in receipts]}
+
+    def _connection(self) -> _Connection[Peer]:
+        if connection := self._connections.get(_sid()):
+            return connection
+        raise RefusedError("unauthorised", "connect first")
+
+    def _send_pages(self, connection: _Connection[Peer]) -> None:
+        """Answer each `follow` with one page: as soon as there is news, and otherwise as a heartbeat."""
+        news = connection.follower.news
+        try:
+            while connection.open:
+                cursor = connection.asked.get()
+                if cursor is not None:
+                    news.wait(self._service.heartbeat_s)
+                if not connection.open:
+                    return
+                news.clear()
+                self._service.recheck(connection.peer)
+                page = self._service.page(connection.peer, cursor)
+                if page.more:
+                    news.set()
+                self._io.emit("page", {"version": protocol.VERSION, **page.model_dump()}, to=connection.sid)
+        except RefusedError as error:
+            log.info("closing a link to %s: %s", connection.follower.feed, error.reason)
+        except Exception:
+            log.exception("cannot read the feed %s", connection.follower.feed)
+        if connection.open:
+            self._io.server.disconnect(connection.sid, namespace="/")
+
+
+def _sid() -> str:
+    return str(request.sid)  # type: ignore[attr-defined]  # Flask-SocketIO adds it
+
+
+def _error(error: RefusedError) -> Answer:
+    return {"error": {"code": error.code, "reason": error.reason}}
+
+
+def _refuse_compression(app: Flask) -> None:
+    """Compressed frames cost memory for each socket, and mix secrets with text that others choose."""
+    inner = app.wsgi_app
+
+    def plain(environ: WSGIEnvironment, start_response: StartResponse) -> Any:  # noqa: ANN401
+        environ.pop("HTTP_SEC_WEBSOCKET_EXTENSIONS", None)
+        return inner(environ, start_response)
+
+    app.wsgi_app = plain  # type: ignore[method-assign]

@@ -1,0 +1,136 @@
+"""Encrypted SQLite with one writer, which commits in batches.
+
+Models are bound to no database: every query is given the `db` of the transaction that it belongs to.
+"""
+
+import logging
+import os
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from peewee import Database, DatabaseError, IntegrityError, InterfaceError
+from playhouse.migrations import Runner
+from playhouse.sqlcipher_ext import SqlCipherDatabase
+from sqlcipher3 import dbapi2 as sqlcipher
+
+from appliance.runtime.errors import InputError
+from appliance.runtime.green import offload
+
+T = TypeVar("T")
+_FAILURES = (DatabaseError, InterfaceError, sqlcipher.Error)
+_PRAGMAS = (
+    ("cipher_log_level", "NONE"),
+    ("journal_mode", "wal"),
+    ("synchronous", "full"),  # NORMAL loses acknowledged commits in a power cut
+    ("secure_delete", "on"),
+    ("temp_store", "memory"),  # temporary files would not be encrypted
+    ("foreign_keys", "on"),
+)
+
+# At debug level peewee logs each query's values, which are personal.
+logging.getLogger("peewee").setLevel(logging.WARNING)
+
+
+class StoreError(InputError):
+    """The store cannot be used just now, and nothing was written."""
+
+
+@dataclass
+class _Job:
+    work: Callable[[Database], Any]
+    done: bool = False
+    result: Any = None
+    error: Exception | None = None
+
+
+class Store:
+    def __init__(
+        self, path: Path, key: bytes, migrations: Mapping[str, Path], *, create: bool = False
+    ) -> None:
+        """Open the store, and apply each named folder of migrations."""
+        if create:
+            os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
+        elif not path.is_file():
+            raise StoreError(f"{path}: there is no store here")
+        self._writer = _connect(path, key)
+        self._reader = _connect(path, key)
+        self._turn = threading.Lock()
+        self._queue: list[_Job] = []
+        try:
+            for name, folder in migrations.items():
+                Runner(self._writer, str(folder), table_name=f"{name}_migration").up()
+        except _FAILURES as error:
+            raise StoreError(f"{path}: cannot open the store ({error}). Is this its key?") from error
+
+    @contextmanager
+    def reading(self) -> Iterator[Database]:
+        """One consistent view of what is on disk. Do not wait on anything while holding it."""
+        try:
+            with self._reader.atomic():
+                yield self._reader
+        except _FAILURES as error:
+            raise StoreError(f"cannot read the store: {error}") from error
+
+    def write(self, work: Callable[[Database], T]) -> T:
+        """Run `work` all or nothing, and return its result once that is on disk.
+
+        Whoever gets the turn commits everything queued meanwhile, so a slow disk costs one sync a batch.
+        """
+        job = _Job(work)
+        self._queue.append(job)
+        with self._turn:
+            if not job.done:
+                batch, self._queue = self._queue, []
+                self._commit(batch)
+        if job.error:
+            raise job.error
+        result: T = job.result
+        return result
+
+    def close(self) -> None:
+        self._reader.close()
+        self._writer.close()
+
+    def _commit(self, batch: list[_Job]) -> None:
+        db = self._writer
+        try:
+            # Only these two can wait: for another process's lock, and for the disk.
+            connection = db.connection()
+            offload(lambda: connection.execute("BEGIN IMMEDIATE"))
+            for job in batch:
+                self._attempt(job)
+            offload(connection.commit)
+        except _FAILURES as error:
+            for job in batch:
+                job.error = StoreError(f"cannot write to the store: {error}")
+            db.close()  # rolls back; the next batch connects afresh
+        for job in batch:
+            job.done = True
+
+    def _attempt(self, job: _Job) -> None:
+        """One job's mistake is its own; a failure of the database is the whole batch's."""
+        self._writer.execute_sql("SAVEPOINT job")
+        try:
+            job.result = job.work(self._writer)
+        except Exception as error:
+            if isinstance(error, _FAILURES) and not isinstance(error, IntegrityError):
+                raise
+            job.error = error
+            self._writer.execute_sql("ROLLBACK TO job")
+        self._writer.execute_sql("RELEASE job")
+
+
+def _connect(path: Path, key: bytes) -> Database:
+    db: Database = SqlCipherDatabase(
+        str(path),
+        passphrase=f"x'{key.hex()}'",
+        pragmas=_PRAGMAS,
+        thread_safe=False,
+        check_same_thread=False,
+        timeout=2,
+    )
+    return db

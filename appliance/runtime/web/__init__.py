@@ -1,0 +1,1 @@
+"""What every role's pages share: headers, languages and maps."""

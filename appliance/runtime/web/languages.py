@@ -1,0 +1,58 @@
+"""Japanese and English: chosen by the browser, and switched with `?lang=`."""
+
+import io
+from functools import cache
+
+from babel.messages.mofile import write_mo
+from babel.messages.pofile import read_po
+from babel.support import NullTranslations, Translations
+from flask import Flask, Response, request
+from flask_babel import Babel, Domain
+
+from appliance.runtime.web.assets import WEB
+
+LANGUAGES = {"ja": "日本語", "en": "English"}
+SOURCE_LANGUAGE = "en"
+_COOKIE = "hinomi_lang"
+_YEAR_S = 365 * 24 * 3600
+
+
+def current() -> str:
+    for choice in (request.args.get("lang"), request.cookies.get(_COOKIE)):
+        if choice in LANGUAGES:
+            return choice
+    # By the first tag alone, so that "ja-JP, en;q=0.5" is Japanese.
+    spoken = (tag.partition("-")[0].lower() for tag, quality in request.accept_languages if quality)
+    return next((language for language in spoken if language in LANGUAGES), "ja")
+
+
+def install(app: Flask) -> None:
+    Babel(app, locale_selector=current).domain_instance = _Catalogues()
+    app.context_processor(lambda: {"language": current(), "languages": LANGUAGES})
+    app.after_request(_remember)
+
+
+def _remember(response: Response) -> Response:
+    if request.args.get("lang") in LANGUAGES:
+        response.set_cookie(
+            _COOKIE, current(), max_age=_YEAR_S, samesite="Lax", httponly=True, secure=request.is_secure
+        )
+    return response
+
+
+class _Catalogues(Domain):  # type: ignore[misc]
+    """Reads the .po files themselves, so that there is no compiled copy to go stale."""
+
+    def get_translations(self) -> NullTranslations:
+        return _catalogue(current())
+
+
+@cache
+def _catalogue(language: str) -> NullTranslations:
+    if language == SOURCE_LANGUAGE:
+        return NullTranslations()
+    compiled = io.BytesIO()
+    with (WEB / "translations" / f"{language}.po").open("rb") as source:
+        write_mo(compiled, read_po(source))
+    compiled.seek(0)
+    return Translations(compiled)

@@ -1,0 +1,86 @@
+"""Chromium, driven by the labels that people see."""
+
+import shutil
+from contextlib import contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.waiting import PATIENCE_S
+
+PHONE = {"viewport": {"width": 375, "height": 667}, "is_mobile": True, "has_touch": True}
+DESK = {"viewport": {"width": 1366, "height": 768}}
+
+
+@contextmanager
+def chromium():
+    path = shutil.which("chromium")
+    assert path, "chromium is not on PATH: `make test` installs it"
+    expect.set_options(timeout=PATIENCE_S * 1000)
+    with sync_playwright() as playwright:
+        arguments = [
+            "--disable-background-networking",
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        ]
+        browser = playwright.chromium.launch(executable_path=path, args=arguments)
+        yield browser
+        browser.close()
+
+
+class Screens:
+    """Opens pages, each in a browser profile of its own, and collects their script errors and CSP reports."""
+
+    def __init__(self, browser):
+        self._browser = browser
+        self._contexts = []
+        self.errors = []
+
+    def blank(self, device=DESK, **options):
+        context = self._browser.new_context(**{"locale": "ja-JP", **device, **options})
+        context.set_default_timeout(PATIENCE_S * 1000)
+        context.on("weberror", lambda error: self.errors.append(error.error.stack))
+        context.on("console", lambda line: "Content Security" in line.text and self.errors.append(line.text))
+        self._contexts.append(context)
+        return context.new_page()
+
+    def phone(self, url, at=None, **options):
+        if at:
+            position = dict(zip(("latitude", "longitude", "accuracy"), at, strict=True))
+            options |= {"geolocation": position, "permissions": ["geolocation"]}
+        page = self.blank(PHONE, **options)
+        page.goto(url)
+        return page
+
+    def console(self, url, login, **options):
+        page = self.blank(**options)
+        page.goto(url)
+        page.get_by_label("ID").fill(login["user"])
+        page.get_by_label("パスワード").fill(login["password"])
+        press(page, "ログイン")
+        expect(page.locator(".count b").first).not_to_have_text("–")
+        return page
+
+    def close(self):
+        for context in self._contexts:
+            context.close()
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def press(page, *names):
+    for name in names:
+        button(page, name).click()
+
+
+def message_box(page):
+    return page.get_by_role("textbox", name="メッセージ", exact=True)
+
+
+def write(page, text, send):
+    message_box(page).fill(text)
+    press(page, send)
+
+
+def transcript(page):
+    return page.locator("#lines .line-text")

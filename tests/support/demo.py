@@ -1,0 +1,98 @@
+"""`hinomi demo` as a test bed: real processes, known only through demo.json."""
+
+import json
+import os
+import signal
+import subprocess
+import time
+from contextlib import contextmanager
+
+import requests
+
+from tests.support.commands import HINOMI
+from tests.support.ports import free_ports
+from tests.support.waiting import eventually
+
+RINGING = {"call": "flash", "buzzer": "on", "fault": "off"}
+QUIET = {"call": "off", "buzzer": "off", "fault": "off"}
+NORTH, OSAKA = "north-osaka", "osaka"
+
+
+def http():
+    session = requests.Session()
+    session.trust_env = False
+    return session
+
+
+def read_outputs(url):
+    try:
+        return http().get(url, timeout=5).json()
+    except requests.RequestException:
+        return {}
+
+
+class Demo:
+    def __init__(self, path, *options, command=HINOMI):
+        self.path = path
+        self.port = free_ports()
+        self._command = [*map(str, [*command, "demo", "--dir", path, "--port", self.port, *options])]
+        self._said = path.with_suffix(".log")
+
+    def __enter__(self):
+        with self._said.open("w") as said:
+            self.process = subprocess.Popen(self._command, stderr=said, cwd=self.path.parent)
+        deadline = time.monotonic() + 300
+        while "is ready" not in self._said.read_text(errors="replace"):
+            if self.process.poll() is not None or time.monotonic() > deadline:
+                self.__exit__()
+                raise AssertionError(self._said.read_text(errors="replace"))
+            time.sleep(0.05)
+        return self
+
+    def __exit__(self, *_):
+        self.process.terminate()
+        self.process.wait(60)
+
+    @property
+    def info(self):
+        return json.loads((self.path / "demo.json").read_text())
+
+    def caller_url(self, centre=NORTH):
+        return next(caller["url"] for caller in self.info["callers"] if caller["centre"] == centre)
+
+    def centre(self, centre=NORTH):
+        return next(each for each in self.info["centres"] if each["id"] == centre)
+
+    def console_url(self, centre=NORTH):
+        return self.centre(centre)["units"][0]["console"]
+
+    def login(self, centre=NORTH, account="dispatcher"):
+        return self.centre(centre)["logins"][account]
+
+    def outputs(self, centre=NORTH):
+        return read_outputs(self.centre(centre)["units"][0]["outputs"])
+
+    def await_outputs(self, wanted, centre=NORTH):
+        eventually(lambda: wanted.items() <= self.outputs(centre).items(), f"{wanted} at {centre}")
+
+    def pid(self, name):
+        return self.info["processes"][name]
+
+    def kill(self, name):
+        """SIGKILL a process, and wait until the demo has started its successor."""
+        pid = self.pid(name)
+        os.kill(pid, signal.SIGKILL)
+        eventually(lambda: self.pid(name) != pid, f"{name} to be restarted")
+
+    @contextmanager
+    def frozen(self, name):
+        pid = self.pid(name)
+        os.kill(pid, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            if self.pid(name) == pid:
+                os.kill(pid, signal.SIGCONT)
+
+    def logs(self):
+        return "\n".join(path.read_text() for path in sorted((self.path / "logs").iterdir()))

@@ -1,0 +1,12 @@
+import time
+
+PATIENCE_S = 45
+
+
+def eventually(probe, what="the condition"):
+    """Wait for a true value and return it. The limit is only there to end a test that has failed."""
+    deadline = time.monotonic() + PATIENCE_S
+    while not (value := probe()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.03)
+    return value

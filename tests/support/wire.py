@@ -1,0 +1,176 @@
+"""Peers that speak the link as docs/link.md describes it. They share no code with the product."""
+
+import json
+import re
+import secrets
+import ssl
+import threading
+from contextlib import suppress
+from urllib.parse import urlsplit
+
+import socketio
+
+from tests.support.demo import http
+from tests.support.waiting import PATIENCE_S, eventually
+
+LINK_ERRORS = (socketio.exceptions.SocketIOError, OSError)
+
+
+class Peer:
+    """Follows its feed in the background, from where it left off, and submits on request."""
+
+    def __init__(self, url, origin, hello=None, headers=None, **socket_options):
+        self.origin = origin
+        self.calls, self.lines, self.events, self.signals, self.faults = {}, {}, [], [], []
+        self.pages = 0
+        self.rejection = None
+        self._url, self._hello, self._headers = url, {"version": 1, **(hello or {})}, headers or {}
+        self._socket_options = {"http_no_proxy": ["*"], **socket_options}
+        self._cursor = None
+        self._lock = threading.Lock()
+        self._io = None
+
+    def __enter__(self):
+        self.connect()
+        return self
+
+    def __exit__(self, *_):
+        self.cut()
+
+    @property
+    def connected(self):
+        return bool(self._io and self._io.connected)
+
+    def connect(self):
+        io = self._io = socketio.Client(
+            reconnection=False, handle_sigint=False, websocket_extra_options=dict(self._socket_options)
+        )
+        io.on("page", lambda page: self._take(io, page))
+        io.on("signal", self.signals.append)
+        io.on("connect_error", lambda error: setattr(self, "rejection", error))
+        io.connect(self._url, self._headers, self._hello, ["websocket"], wait_timeout=PATIENCE_S)
+        pages = self.pages
+        io.emit("follow", self._cursor)
+        eventually(lambda: self.pages > pages or not io.connected, "the first page")
+
+    def cut(self):
+        """Drop the connection with no goodbye, as a tunnel does."""
+        io, self._io = self._io, None
+        with suppress(AttributeError, OSError):
+            io.eio.ws.abort()
+
+    def draft(self, kind, subject=None, **fields):
+        event_id = f"{self.origin}:{secrets.token_hex(16)}"
+        return {"id": event_id, "kind": kind, "subject": subject or event_id, **fields}
+
+    def ask(self, name, *arguments):
+        io, answers = self._io, []
+        if io is None:
+            raise ConnectionError("not connected")
+        io.emit(name, arguments, callback=answers.append)
+        eventually(lambda: answers or not io.connected, f"an answer to {name}")
+        if not answers:
+            raise ConnectionError("the link dropped")
+        return answers[0]
+
+    def submit(self, *events):
+        return self.ask("submit", list(events))["receipts"]
+
+    def refusal(self, event):
+        (receipt,) = self.submit(event)
+        assert receipt["outcome"] == "refused", receipt
+        assert receipt["reason"]
+        return receipt["code"]
+
+    def send(self, kind, subject=None, **fields):
+        event = self.draft(kind, subject, **fields)
+        assert self.submit(event) == [{"outcome": "stored"}]
+        return event["id"]
+
+    def call(self, call_id, **wanted):
+        """Wait until the feed shows the call with these values."""
+
+        def shown():
+            call = self.calls.get(call_id)
+            return call if call and wanted.items() <= call.items() else None
+
+        return eventually(shown, f"a call with {wanted}")
+
+    def texts(self, call_id, side=None):
+        with self._lock:
+            lines = [line for line in self.lines.values() if line["call"] == call_id]
+        lines.sort(key=lambda line: (line["standing"] != "settled", line["position"]))
+        return [line["text"] for line in lines if side in (None, line["side"])]
+
+    def _take(self, io, page):
+        with self._lock:
+            if io is not self._io:
+                return
+            body = page["body"]
+            self.calls.update({call["id"]: call for call in body.get("calls", [])})
+            self.lines.update({line["id"]: line for line in body.get("lines", [])})
+            self.events += body.get("events", [])
+            self.faults = body.get("faults", [])
+            self._cursor = page["cursor"]
+            self.pages += 1
+        with suppress(*LINK_ERRORS):
+            io.emit("follow", page["cursor"])
+
+
+def root(url):
+    return urlsplit(url)._replace(path="").geturl()
+
+
+def page_setup(html):
+    return json.loads(re.search(r'id="setup">(.*?)</script>', html, re.S)[1])
+
+
+def csrf_token(html):
+    return re.search(r'name="csrf_token" value="([^"]+)"', html)[1]
+
+
+class Phone(Peer):
+    def __init__(self, url, authority=None, **options):
+        setup = page_setup(http().get(url, verify=authority or True).text)
+        if authority:
+            options["sslopt"] = {"ca_certs": str(authority)}
+        super().__init__(root(url), setup["origin"], {"token": setup["token"]}, **options)
+
+    def dial(self, emergency="ambulance", choice="home", **place):
+        return self.send("call.placed", emergency=emergency, choice=choice, **place)
+
+    def say(self, call_id, text):
+        return self.send("caller.message", call_id, text=text)
+
+
+def log_in(url, user, password):
+    session = http()
+    form = {"user": user, "password": password, "csrf_token": csrf_token(session.get(url).text)}
+    return session, session.post(f"{url}login", data=form)
+
+
+class Console(Peer):
+    def __init__(self, url, login, **options):
+        self.session, self.page = log_in(url, **login)
+        cookies = "; ".join(f"{name}={value}" for name, value in self.session.cookies.items())
+        super().__init__(
+            root(url), page_setup(self.page.text)["origin"], headers={"Cookie": cookies}, **options
+        )
+
+    def accept(self, call_id):
+        return self.send("call.accepted", call_id, ring=self.call(call_id, status="waiting")["ring"])
+
+    def say(self, call_id, text):
+        return self.send("dispatcher.message", call_id, text=text)
+
+    def complete(self, call_id):
+        call = self.call(call_id, status="active")
+        return self.send("call.completed", call_id, ring=call["ring"], heard=call["caller_messages"])
+
+
+def unit(url, centre, keys, *, present_certificate=True):
+    """A peer on the gateway's unit port, with the credentials in the folder `keys`."""
+    context = ssl.create_default_context(cafile=keys / "authority.crt")
+    if present_certificate:
+        context.load_cert_chain(keys / "unit.crt", keys / "unit.key")
+    return Peer(url, f"centre-{centre}", sslopt={"context": context}, suppress_origin=True)

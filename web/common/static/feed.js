@@ -1,0 +1,105 @@
+import { Link } from "./link.js";
+import { newId, Outbox } from "./outbox.js";
+
+/**
+ * The calls that this page may see, kept current over the link, together with what it has yet to send.
+ * Emits "change", "refused" ({event, code}) and "rejected" (a code).
+ */
+export class CallFeed extends EventTarget {
+  calls = new Map();
+  faults = [];
+  /** Whether a snapshot has come, and whether the link has failed since its last page. */
+  loaded = false;
+  lost = false;
+
+  #origin;
+  #outbox;
+  #link;
+  #lines = new Map();
+  /** Answered events that the feed does not show: stored ones until it does, refused ones for good. */
+  #answered = new Map();
+
+  constructor({ origin, owner = origin, ...options }) {
+    super();
+    this.#origin = origin;
+    this.#outbox = new Outbox(owner);
+    this.#link = new Link({
+      ...options,
+      outbox: this.#outbox,
+      onPage: (page) => this.#takePage(page),
+      onReceipt: (event, receipt) => this.#takeReceipt(event, receipt),
+      onRejected: (code) => this.#emit("rejected", code),
+      onDrop: () => {
+        this.lost = true;
+        this.#emit("change");
+      },
+    });
+  }
+
+  /** Queues an event and returns its id. With no subject, the event is its own. */
+  send(kind, subject, fields) {
+    const id = newId(this.#origin);
+    this.#outbox.add({ ...fields, id, kind, subject: subject ?? id });
+    this.#link.flush();
+    this.#emit("change");
+    return id;
+  }
+
+  /** This page's own events that the feed may not show yet, each with its `standing`. */
+  pending() {
+    const unsent = this.#outbox.events().filter((event) => !this.#answered.has(event.id));
+    return [...this.#answered.values(), ...unsent.map((event) => ({ ...event, standing: "unsent" }))];
+  }
+
+  /** A call's lines in the gateway's order, then those still on their way. */
+  transcript(callId, side) {
+    const lines = this.#lines.get(callId) ?? new Map();
+    const waiting = (line) => Number(line.standing !== "settled");
+    const known = [...lines.values()].sort((a, b) => waiting(a) - waiting(b) || a.position - b.position);
+    const own = this.pending().filter(
+      (event) => event.subject === callId && event.text && !lines.has(event.id),
+    );
+    return [...known, ...own.map((event) => ({ ...event, side }))];
+  }
+
+  forget(callId) {
+    this.calls.delete(callId);
+    this.#lines.delete(callId);
+  }
+
+  #takePage({ reset, more, body }) {
+    if (reset) {
+      this.calls.clear();
+      this.#lines.clear();
+    }
+    for (const call of body.calls) this.calls.set(call.id, call);
+    for (const line of body.lines) {
+      if (!this.#lines.has(line.call)) this.#lines.set(line.call, new Map());
+      this.#lines.get(line.call).set(line.id, line);
+    }
+    for (const shown of [...body.calls, ...body.lines]) this.#answered.delete(shown.id);
+
+    const faults = body.faults ?? [];
+    const news =
+      reset || this.lost || body.calls.length > 0 || JSON.stringify(faults) !== JSON.stringify(this.faults);
+    Object.assign(this, { faults, loaded: true, lost: false });
+    // An old call that rings again arrives without its earlier lines, which a snapshot brings.
+    const whole =
+      reset || more || body.calls.every((call) => (this.#lines.get(call.id)?.size ?? 0) >= call.messages);
+    if (news) this.#emit("change");
+    return whole;
+  }
+
+  #takeReceipt(event, { outcome, code }) {
+    const shown = this.calls.has(event.id) || this.#lines.get(event.subject)?.has(event.id);
+    if (!shown && (event.text || event.id === event.subject)) {
+      this.#answered.set(event.id, { ...event, standing: outcome });
+    }
+    if (outcome === "refused") this.#emit("refused", { event, code });
+    this.#emit("change");
+  }
+
+  #emit(name, detail) {
+    this.dispatchEvent(new CustomEvent(name, { detail }));
+  }
+}

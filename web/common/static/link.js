@@ -1,0 +1,117 @@
+// The browser's end of the link, which docs/link.md describes.
+
+import { io } from "./vendor/socket.io.js";
+
+const VERSION = 1;
+const BATCH_EVENTS = 20;
+const RETRY_MS = 1000;
+const REJECTED_RETRY_MS = 15000;
+
+export class Link {
+  /** True from a page's arrival until silence or a drop. An open socket alone proves nothing. */
+  online = false;
+
+  #options;
+  #socket = null;
+  #cursor = null;
+  #sending = false;
+  #silence;
+  #receipt;
+  #redial;
+
+  /**
+   * @param options.hello credentials for the server
+   * @param options.silenceMs how long without a page means that the link is dead
+   * @param options.onPage returns false to be sent a fresh snapshot
+   */
+  constructor(options) {
+    this.#options = options;
+    // A phone drops sockets in the background without telling the page.
+    const wake = () => {
+      if (document.visibilityState === "visible" && (!this.online || options.redialOnWake)) this.#dial();
+    };
+    document.addEventListener("visibilitychange", wake);
+    window.addEventListener("online", wake);
+    window.addEventListener("offline", () => this.#drop());
+    this.#dial();
+  }
+
+  /** Sends the outbox, one batch at a time, which keeps its order. */
+  flush() {
+    const socket = this.#socket;
+    const batch = this.#options.outbox.events().slice(0, BATCH_EVENTS);
+    if (!socket?.connected || this.#sending || batch.length === 0) return;
+    this.#sending = true;
+    this.#receipt = setTimeout(() => this.#drop(), 2 * this.#options.silenceMs);
+    socket.emit("submit", batch, (answer) => {
+      if (socket !== this.#socket) return;
+      clearTimeout(this.#receipt);
+      if (!answer.receipts) return this.#drop();
+      const resume = () => {
+        this.#sending = false;
+        this.flush();
+      };
+      if (this.#takeReceipts(batch, answer.receipts)) resume();
+      else this.#receipt = setTimeout(resume, RETRY_MS);
+    });
+  }
+
+  #takeReceipts(batch, receipts) {
+    return receipts.every((receipt, index) => {
+      if (receipt.outcome === "retry") return false;
+      this.#options.outbox.remove(batch[index].id);
+      this.#options.onReceipt(batch[index], receipt);
+      return true;
+    });
+  }
+
+  #dial() {
+    this.#hangUp();
+    const socket = io({
+      auth: { version: VERSION, ...this.#options.hello },
+      transports: ["websocket", "polling"],
+      tryAllTransports: true,
+      reconnection: false,
+      forceNew: true,
+    });
+    this.#socket = socket;
+    this.#expectPage();
+    socket.on("connect", () => {
+      this.#options.outbox.adopt();
+      this.flush();
+      socket.emit("follow", this.#cursor);
+    });
+    socket.on("page", (page) => this.#takePage(page));
+    socket.on("disconnect", () => this.#drop());
+    socket.on("connect_error", ({ data }) => {
+      this.#drop(data?.code ? REJECTED_RETRY_MS : undefined);
+      if (data?.code) this.#options.onRejected(data.code);
+    });
+  }
+
+  #takePage(page) {
+    this.#expectPage();
+    this.online = true;
+    this.#cursor = this.#options.onPage(page) === false ? null : page.cursor;
+    this.#socket.emit("follow", this.#cursor);
+  }
+
+  #expectPage() {
+    clearTimeout(this.#silence);
+    this.#silence = setTimeout(() => this.#drop(), this.#options.silenceMs);
+  }
+
+  #drop(pauseMs = 300 + Math.random() * 700) {
+    this.#hangUp();
+    this.#redial = setTimeout(() => this.#dial(), pauseMs);
+    this.online = false;
+    this.#options.onDrop();
+  }
+
+  #hangUp() {
+    for (const timer of [this.#silence, this.#receipt, this.#redial]) clearTimeout(timer);
+    this.#socket?.off().disconnect();
+    this.#socket = null;
+    this.#sending = false;
+  }
+}

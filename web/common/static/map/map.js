@@ -1,0 +1,92 @@
+// A map of a call's place. It is loaded only when shown, and nothing about a call waits for it.
+
+import { $, say } from "../page.js";
+import { baseLayer } from "./base.js";
+import { asText, fetchJson, loadScript, loadStyle } from "./loading.js";
+import { Outlines } from "./outlines.js";
+
+const JAPAN = [36.5, 137.5];
+const STREET_ZOOM = 16;
+
+/** @param routes where the server's map routes are */
+export async function openMap(element, routes) {
+  const [about] = await Promise.all([
+    fetchJson(`${routes}/about`),
+    loadScript("/static/common/vendor/leaflet.js"),
+    loadStyle("/static/common/vendor/leaflet.css"),
+    loadStyle("/static/common/map/map.css"),
+  ]);
+  return new PlaceMap(element, routes, about);
+}
+
+class PlaceMap {
+  #map;
+  #marks;
+  #outlines;
+  #shown = "";
+  #onPick = null;
+
+  constructor(element, routes, about) {
+    const { L } = window;
+    const map = L.map(element, { center: JAPAN, zoom: 5, minZoom: 4, maxZoom: 19, zoomControl: false });
+    this.#map = map;
+    L.control.zoom({ zoomInTitle: say("zoom-in"), zoomOutTitle: say("zoom-out") }).addTo(map);
+    L.control.scale({ imperial: false, position: "topright" }).addTo(map);
+    map.attributionControl.setPrefix(false);
+    for (const credit of [about.tiles?.credit, about.credit].filter(Boolean)) {
+      map.attributionControl.addAttribution(asText(credit).innerHTML);
+    }
+    this.#outlines = new Outlines(map, routes, about.tiles);
+    this.#marks = L.layerGroup().addTo(map);
+    // Without its streets the map still has the boundaries and the marks.
+    baseLayer(routes, about.tiles).then((layer) => layer?.addTo(map), console.error);
+    new ResizeObserver(() => map.invalidateSize()).observe(element);
+  }
+
+  /** Lets the user put the pin down by a tap, and drag it. */
+  onPick(take) {
+    this.#onPick = (latlng) => take({ lat: latlng.lat, lon: latlng.wrap().lng });
+    this.#map.on("click", ({ latlng }) => this.#onPick(latlng));
+  }
+
+  /** Draws a fix with its accuracy circle, a pin, a registered address, and the outline of `area` in bold. */
+  show({ fix, pin, address, area }) {
+    const wanted = JSON.stringify([fix, pin, address, area]);
+    if (wanted === this.#shown) return;
+    this.#shown = wanted;
+    this.#outlines.highlight(area);
+    this.#marks.clearLayers();
+    if (fix) {
+      const circle = { radius: fix.accuracy_m, className: "map-accuracy", interactive: false };
+      window.L.circle([fix.lat, fix.lon], circle).addTo(this.#marks);
+      this.#mark("fix", fix);
+    }
+    if (address) this.#mark("address", address);
+    if (pin) this.#mark("pin", pin);
+  }
+
+  /** Centres on a point, far enough out to show all of its accuracy circle. */
+  centre(point, zoom = STREET_ZOOM) {
+    const map = this.#map.invalidateSize();
+    if (!point) return void map.setView(JAPAN, 5, { animate: false });
+    const circle = window.L.latLng(point.lat, point.lon).toBounds(2.4 * Math.min(point.accuracy_m || 1, 1e6));
+    map.setView([point.lat, point.lon], Math.min(zoom, map.getBoundsZoom(circle)), { animate: false });
+  }
+
+  #mark(kind, { lat, lon }) {
+    const { L } = window;
+    const draggable = kind === "pin" && Boolean(this.#onPick);
+    const html = $(`#mark-${kind}`).content.firstElementChild.cloneNode(true);
+    const iconAnchor = kind === "pin" ? [22, 41] : [22, 22];
+    const icon = L.divIcon({ html, className: `map-mark map-${kind}`, iconSize: [44, 44], iconAnchor });
+    L.marker([lat, lon], {
+      icon,
+      draggable,
+      interactive: draggable,
+      keyboard: false,
+      zIndexOffset: kind === "fix" ? 0 : 500,
+    })
+      .on("dragend", ({ target }) => this.#onPick(target.getLatLng()))
+      .addTo(this.#marks);
+  }
+}

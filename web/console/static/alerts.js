@@ -1,0 +1,60 @@
+// The bands at the top: waiting calls, faults and notices.
+
+import { $, fill, say, syncList, write } from "../common/page.js";
+import { clockTime } from "../common/time.js";
+import { callerName, placeName } from "./wording.js";
+
+const TITLE = document.title;
+
+/** @param accepting the ids of calls whose 受理 is on its way to the desk */
+export function showRinging(waiting, accepting) {
+  const band = $("#ringing");
+  band.hidden = waiting.length === 0;
+  const next = waiting.find(({ id }) => !accepting.has(id));
+  syncList($("ol", band), $("#ring"), waiting, (element, call) => {
+    element.dataset.emergency = call.placed.emergency;
+    $("button", element).disabled = accepting.has(call.id);
+    $("kbd", element).hidden = call !== next;
+    fill(element, {
+      kind: say(call.placed.emergency),
+      place: placeName(call),
+      name: callerName(call),
+      time: clockTime(call.rang_at, { exact: true }),
+      outside: !call.inside && say("outside"),
+      again: call.ring > 1 && say("again"),
+    });
+  });
+
+  for (const counter of document.querySelectorAll(".count")) {
+    const count = waiting.filter((call) => call.placed.emergency === counter.dataset.emergency).length;
+    write($("b", counter), String(count));
+    counter.classList.toggle("some", count > 0);
+  }
+  document.title = waiting.length > 0 ? `(${waiting.length}) ${say("waiting")} – ${TITLE}` : TITLE;
+}
+
+export function showFaults(faults) {
+  const items = faults.map((fault) => ({ ...fault, id: fault.key }));
+  syncList($("#faults"), $("#fault"), items, (element, { key, state, since }) => {
+    element.dataset.state = state;
+    $("button", element).hidden = state === "acknowledged";
+    fill(element, {
+      what: say(`fault-${key}`),
+      remedy: state !== "returned" && say(`remedy-${key}`),
+      state: say(state === "returned" ? "fault-returned" : "fault-since", {
+        time: clockTime(since, { exact: true }),
+      }),
+    });
+  });
+}
+
+export function acknowledge(key) {
+  const headers = { "X-CSRFToken": $('[name="csrf_token"]').value, Accept: "application/json" };
+  // If it does not arrive the band stays as it is, which tells the dispatcher as much.
+  fetch(`/alarms/${encodeURIComponent(key)}/acknowledge`, { method: "POST", headers }).catch(() => {});
+}
+
+export function notify(text) {
+  fill($("#notice"), { text });
+  $("#notice").hidden = !text;
+}
