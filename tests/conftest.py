@@ -1,8 +1,11 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.browser import Screens, chromium
 from tests.support.commands import results
 from tests.support.data import public_data
+from tests.support.demo import Demo
+from tests.support.wire import clear_desks
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -16,3 +19,31 @@ def japan_pack(tmp_path_factory):
     pack = tmp_path_factory.mktemp("japan") / "pack"
     results("geo", "import", pack, public_data("japan"))
     return pack
+
+
+@pytest.fixture(scope="module")
+def running_demo(tmp_path_factory):
+    with Demo(tmp_path_factory.mktemp("demo") / "demo") as demo:
+        yield demo
+
+
+@pytest.fixture
+def demo(running_demo):
+    """One demo for the module, with no open call left in it between tests."""
+    yield running_demo
+    clear_desks(running_demo)
+    assert "Traceback" not in running_demo.logs()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def screens(browser):
+    opened = Screens(browser)
+    yield opened
+    opened.close()
+    assert opened.errors == []

@@ -84,3 +84,9 @@ def write(page, text, send):
 
 def transcript(page):
     return page.locator("#lines .line-text")
+
+
+def map_is_drawn(page):
+    """Whether some street tile has been painted."""
+    return page.evaluate("""() => [...document.querySelectorAll(".leaflet-tile-pane canvas")].some((tile) =>
+        tile.getContext("2d").getImageData(0, 0, tile.width, tile.height).data.some(Boolean))""")

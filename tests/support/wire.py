@@ -3,23 +3,47 @@
 import json
 import re
 import secrets
+import select
 import ssl
 import threading
 from contextlib import suppress
+from functools import partial
 from urllib.parse import urlsplit
 
 import socketio
 
-from tests.support.demo import http
+from tests.support.demo import NORTH, QUIET, http
 from tests.support.waiting import PATIENCE_S, eventually
 
 LINK_ERRORS = (socketio.exceptions.SocketIOError, OSError)
 
 
+class _SharedTls(ssl.SSLSocket):
+    """The client reads on one native thread and writes on another, which OpenSSL does not allow at once."""
+
+    _turn = threading.Lock()
+
+    def recv(self, *arguments):
+        if not self.pending():
+            select.select([self], [], [], PATIENCE_S)
+        with self._turn:
+            return super().recv(*arguments)
+
+    def send(self, *arguments):
+        with self._turn:
+            return super().send(*arguments)
+
+
+def _trusting(authority):
+    context = ssl.create_default_context(cafile=authority)
+    context.sslsocket_class = _SharedTls
+    return context
+
+
 class Peer:
     """Follows its feed in the background, from where it left off, and submits on request."""
 
-    def __init__(self, url, origin, hello=None, headers=None, **socket_options):
+    def __init__(self, url, origin, /, hello=None, headers=None, **socket_options):
         self.origin = origin
         self.calls, self.lines, self.events, self.signals, self.faults = {}, {}, [], [], []
         self.pages = 0
@@ -133,7 +157,7 @@ class Phone(Peer):
     def __init__(self, url, authority=None, **options):
         setup = page_setup(http().get(url, verify=authority or True).text)
         if authority:
-            options["sslopt"] = {"ca_certs": str(authority)}
+            options["sslopt"] = {"context": _trusting(authority)}
         super().__init__(root(url), setup["origin"], {"token": setup["token"]}, **options)
 
     def dial(self, emergency="ambulance", choice="home", **place):
@@ -170,7 +194,45 @@ class Console(Peer):
 
 def unit(url, centre, keys, *, present_certificate=True):
     """A peer on the gateway's unit port, with the credentials in the folder `keys`."""
-    context = ssl.create_default_context(cafile=keys / "authority.crt")
+    context = _trusting(keys / "authority.crt")
     if present_certificate:
         context.load_cert_chain(keys / "unit.crt", keys / "unit.key")
     return Peer(url, f"centre-{centre}", sslopt={"context": context}, suppress_origin=True)
+
+
+def console_of(demo, centre=NORTH, account="dispatcher"):
+    eventually(lambda: is_healthy(demo.console_url(centre)), f"the desk of {centre}")
+    return Console(demo.console_url(centre), demo.login(centre, account))
+
+
+def is_healthy(console_url):
+    try:
+        return http().get(f"{console_url}health", timeout=5).ok
+    except OSError:
+        return False
+
+
+def clear_desks(demo):
+    """Complete every open call and acknowledge every fault."""
+    for centre in demo.info["centres"]:
+        with console_of(demo, centre["id"]) as console:
+            eventually(partial(_clear, console), "the desk to be clear")
+        demo.await_outputs(QUIET, centre["id"])
+
+
+def _clear(console):
+    pages = console.pages
+    open_calls = [call for call in list(console.calls.values()) if call["status"] != "completed"]
+    for call in open_calls:
+        take = "call.accepted" if call["status"] == "waiting" else "call.taken-over"
+        state = {"ring": call["ring"], "heard": call["caller_messages"]}
+        console.submit(
+            console.draft(take, call["id"], **state), console.draft("call.completed", call["id"], **state)
+        )
+    faults = console.faults
+    for fault in faults:
+        headers = {"X-CSRFToken": csrf_token(console.page.text)}
+        console.session.post(f"{console.page.url}alarms/{fault['key']}/acknowledge", headers=headers)
+    if open_calls or faults:
+        eventually(lambda: console.pages > pages)
+    return not open_calls and not faults

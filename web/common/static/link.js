@@ -15,6 +15,7 @@ export class Link {
   #socket = null;
   #cursor = null;
   #sending = false;
+  #failedDials = 0;
   #silence;
   #receipt;
   #redial;
@@ -69,8 +70,8 @@ export class Link {
     this.#hangUp();
     const socket = io({
       auth: { version: VERSION, ...this.#options.hello },
-      transports: ["websocket", "polling"],
-      tryAllTransports: true,
+      // Some networks break WebSockets, in ways that only silence reveals. Every other try does without.
+      transports: this.#failedDials++ % 2 === 0 ? ["websocket"] : ["polling", "websocket"],
       reconnection: false,
       forceNew: true,
     });
@@ -92,6 +93,7 @@ export class Link {
   #takePage(page) {
     this.#expectPage();
     this.online = true;
+    this.#failedDials = 0;
     this.#cursor = this.#options.onPage(page) === false ? null : page.cursor;
     this.#socket.emit("follow", this.#cursor);
   }

@@ -1,0 +1,1 @@
+"""Figures that depend on the machine. They are measured here, never asserted in tests."""
