@@ -13,7 +13,7 @@ help: ## List these targets
 demo: .venv/.runtime ## Start the demo (GEODATA=folder, MAP=online, PORT=8119, DIR=build/demo)
 	exec $(BIN)/hinomi demo --dir "$(DIR)" --port $(PORT) $(if $(GEODATA),--geodata "$(GEODATA)") $(if $(MAP),--map $(MAP))
 
-test: .venv/.dev browser ## Run the tests (ARGS="-k name" picks some)
+test: .venv/.dev node_modules/.package-lock.json browser ## Run the tests (ARGS="-k name" picks some)
 	$(BIN)/pytest $(ARGS)
 
 test-install: .venv/.dev browser ## Install a wheel and a git URL outside the checkout, and run each one's demo
