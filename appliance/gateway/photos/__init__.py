@@ -1,0 +1,1 @@
+"""Photos from callers: scanning them, and keeping nothing of them but their pixels."""
