@@ -87,6 +87,51 @@ def test_a_wide_box_has_coarse_areas_and_no_towns(japan_pack):
     assert len(json.dumps(wide)) < 1_500_000
 
 
+AROUND_THE_BORDER = """code,town,koaza,lat,lon
+27203,遠町,,35.07,135.099
+27203,本町,,35.051,135.099
+27203,本町,,35.052,135.099
+27203,本町,北,35.05,135.099
+27205,本町,,35.05,135.104
+27203,南町,,35.04,135.099
+27203,無地点町,,,
+"""
+
+
+def test_the_three_nearest_towns_are_named_once_each_with_their_areas(load, pack_path):
+    load(BOUNDARIES, AROUND_THE_BORDER)
+    assert Atlas(pack_path).nearby(35.05, 135.099) == [
+        {"town": "本町", "area": "大阪府豊中市", "metres": 111},
+        {"town": "本町", "area": "大阪府吹田市", "metres": 455},
+        {"town": "南町", "area": "大阪府豊中市", "metres": 1112},
+    ]
+
+
+def test_a_town_is_near_up_to_three_kilometres_in_any_direction(load, pack_path):
+    load(BOUNDARIES, TOWNS)
+    atlas = Atlas(pack_path)
+    for within in [(35.076, 135.05), (35.05, 135.018)]:
+        assert [near["town"] for near in atlas.nearby(*within)] == ["本町一丁目"]
+    for beyond in [(35.078, 135.05), (35.05, 135.016), (35.07, 135.075)]:
+        assert atlas.nearby(*beyond) == []
+
+
+def test_nothing_is_near_a_senseless_point(load, pack_path):
+    load(BOUNDARIES, TOWNS)
+    for point in [(math.nan, 135), (35, math.nan), (math.inf, 135), (90, 0), (135.05, 35.05)]:
+        assert Atlas(pack_path).nearby(*point) == []
+
+
+def test_nothing_is_near_in_a_pack_with_no_towns(load, pack_path):
+    load(BOUNDARIES)
+    assert Atlas(pack_path).nearby(35.05, 135.05) == []
+
+
+def test_a_town_with_no_boundary_is_placed_by_its_prefecture(load, pack_path):
+    load(BOUNDARIES, "code,town,lat,lon\n28202,浜,35,134\n")
+    assert Atlas(pack_path).nearby(35, 134) == [{"town": "浜", "area": "兵庫県", "metres": 0}]
+
+
 THREADED = """
 import eventlet
 eventlet.monkey_patch()
@@ -97,7 +142,8 @@ from appliance.geo.atlas import Atlas
 atlas = Atlas(pathlib.Path(sys.argv[1]))
 def view(n):
     west = 135.4 + n / 1000
-    return atlas.features(west, 34.7, west + 0.05, 34.75), atlas.tile(14, 14355 + n % 4, 6501)
+    tile = atlas.tile(14, 14355 + n % 4, 6501)
+    return atlas.features(west, 34.7, west + 0.05, 34.75), tile, atlas.nearby(34.7, west)
 together = list(eventlet.GreenPool(16).imap(lambda n: tpool.execute(view, n), range(100)))
 assert together == [view(n) for n in range(100)]
 """
