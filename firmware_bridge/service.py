@@ -14,6 +14,7 @@ from socketserver import BaseServer, StreamRequestHandler, ThreadingUnixStreamSe
 
 from pydantic import ValidationError
 
+from firmware_bridge.memory import Memory
 from firmware_bridge.messages import LINE_BYTES, Wanted
 from firmware_bridge.panel import Panel
 from firmware_bridge.wiring import Wiring
@@ -28,6 +29,7 @@ def run(wiring: Wiring, folder: Path) -> None:
     panel = Panel(
         {name: partial(each.open, simulated=wiring.simulated) for name, each in wiring.outputs.items()}
     )
+    memory = Memory(path.with_suffix(".last"))
     stop = threading.Event()
     for signum in (signal.SIGTERM, signal.SIGINT):
         signal.signal(signum, lambda *_: stop.set())
@@ -39,7 +41,8 @@ def run(wiring: Wiring, folder: Path) -> None:
             raise OSError(errno.EBUSY, "another bridge is running", str(path)) from None
         path.unlink(missing_ok=True)
         try:
-            _start(_desk_server(path, panel))
+            memory.recall(panel)
+            _start(_desk_server(path, panel, memory))
             if wiring.status_port:
                 _start(_status_server(wiring.status_port, panel))
             log.info(
@@ -49,6 +52,7 @@ def run(wiring: Wiring, folder: Path) -> None:
                 panel.refresh()
         finally:
             panel.close()
+            memory.forget()
             path.unlink(missing_ok=True)
 
 
@@ -56,7 +60,7 @@ def _start(server: BaseServer) -> None:
     threading.Thread(target=server.serve_forever, daemon=True).start()
 
 
-def _desk_server(path: Path, panel: Panel) -> BaseServer:
+def _desk_server(path: Path, panel: Panel, memory: Memory) -> BaseServer:
     class Desk(StreamRequestHandler):
         def handle(self) -> None:
             with suppress(OSError):
@@ -67,6 +71,7 @@ def _desk_server(path: Path, panel: Panel) -> BaseServer:
                         log.error("closing a connection that sent something other than wanted outputs")
                         return
                     self.wfile.write(panel.want(wanted).encode())
+                    memory.keep(wanted)
 
     server = ThreadingUnixStreamServer(str(path), Desk)
     server.daemon_threads = True

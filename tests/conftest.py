@@ -4,7 +4,7 @@ from hypothesis import HealthCheck, settings
 from tests.support.browser import Screens, chromium
 from tests.support.commands import results
 from tests.support.data import public_data
-from tests.support.demo import Demo
+from tests.support.demo import Demo, timers
 from tests.support.wire import clear_desks
 
 settings.register_profile(
@@ -22,8 +22,13 @@ def japan_pack(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def running_demo(tmp_path_factory):
-    with Demo(tmp_path_factory.mktemp("demo") / "demo") as demo:
+def demo_options():
+    return timers()
+
+
+@pytest.fixture(scope="module")
+def running_demo(tmp_path_factory, demo_options):
+    with Demo(tmp_path_factory.mktemp("demo") / "demo", *demo_options) as demo:
         yield demo
 
 

@@ -18,6 +18,7 @@ from appliance.gateway.settings import GatewayFolder
 from appliance.geo.pack import Pack
 from appliance.rules.places import Point
 from appliance.rules.registration import Registration
+from appliance.runtime import clock
 from appliance.runtime.errors import InputError
 
 
@@ -62,6 +63,8 @@ def add(
 ) -> None:
     """Add a caller, and print their personal URL."""
     folder = GatewayFolder(path)
+    if birth_date and not 1900 <= birth_date.year <= clock.now().year:
+        raise InputError(f"nobody living was born in {birth_date.year}")
     if folder.settings.pack is None:
         raise InputError("addresses are read with a pack: set `pack` in gateway.toml")
     pack = Pack(folder.settings.pack)

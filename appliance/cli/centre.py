@@ -14,6 +14,7 @@ from appliance.gateway.register import callers
 from appliance.gateway.settings import GatewayFolder
 from appliance.geo.errors import GeoError
 from appliance.geo.pack import Pack
+from appliance.rules import routing
 from appliance.rules.routing import Centre
 from appliance.runtime.errors import InputError
 
@@ -44,8 +45,14 @@ def set_centre(path: Path, centre_id: str, name: str | None, net119: bool | None
         centres.save(db, after)
         return after
 
-    saved = folder.store().write(save)
+    store = folder.store()
+    saved = store.write(save)
     result(**saved.model_dump())
+    with store.reading() as db:
+        if saved.net119 and not units.in_service(db, saved.id):
+            tell("Until a unit is enrolled for it, calls from its area go to each caller's home centre.")
+        if not routing.standing_in(saved, centres.every(db)).net119 and callers.count_at(db, saved.id):
+            tell("Warning: it is a home centre with no backup that takes Net119, so it still gets calls.")
     if name and folder.settings.pack:
         _check_name(saved.name, folder.settings.pack)
 

@@ -7,6 +7,7 @@ import click
 from appliance.cli.options import certificate_option, desk_option, key_option, map_option, pack_option
 from appliance.cli.output import tell
 from appliance.desk.settings import DeskFolder
+from appliance.geo.atlas import Atlas
 from appliance.runtime import config
 from appliance.runtime.credentials import Credentials
 from appliance.runtime.errors import InputError
@@ -58,6 +59,8 @@ def init(
     credentials = Credentials(given)
     identity = credentials.identity()
     client_tls(credentials.certificate, credentials.key, credentials.authority)
+    if pack:
+        Atlas(Path(pack)).close()
     if certificate and key:
         ServerTls(Path(certificate), Path(key))
     wiring = {"simulated": simulated_pins, "status_port": status_port, "outputs": USUAL_PINS}

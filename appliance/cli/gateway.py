@@ -7,6 +7,7 @@ import click
 from appliance.cli.options import certificate_option, gateway_option, key_option, map_option, pack_option
 from appliance.cli.output import tell
 from appliance.gateway.settings import GatewayFolder
+from appliance.geo.pack import Pack
 from appliance.runtime.errors import InputError
 from appliance.runtime.tls import ServerTls
 
@@ -38,6 +39,8 @@ def init(
     """Make the settings, the store and its key."""
     if GatewayFolder.is_set_up(path):
         raise InputError(f"{path} is set up already: edit its gateway.toml instead")
+    if pack:
+        Pack(Path(pack)).close()
     if certificate and key:
         ServerTls(Path(certificate), Path(key))
     GatewayFolder.set_up(

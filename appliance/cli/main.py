@@ -32,6 +32,10 @@ class _Root(click.Group):
             raise click.ClickException(str(error)) from error
         except ValidationError as error:
             raise click.ClickException(explain(error)) from error
+        except UnicodeEncodeError as error:
+            raise click.ClickException(
+                "an argument is not valid UTF-8: check the terminal's encoding"
+            ) from error
         except OSError as error:
             if error.errno == errno.EPIPE:
                 raise  # click ends quietly when the reader of a pipe has gone

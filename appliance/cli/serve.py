@@ -11,6 +11,7 @@ import click
 
 from appliance.cli.options import desk_option, gateway_option
 from appliance.runtime import green
+from appliance.runtime.errors import InputError
 
 
 @click.group()
@@ -24,10 +25,10 @@ def gateway(path: Path) -> None:
     """The central service."""
     green.patch()
     _log_to_stderr()
-    from appliance.gateway import service
+    from appliance.gateway.service import Service
     from appliance.gateway.settings import GatewayFolder
 
-    service.run(GatewayFolder(path))
+    Service(GatewayFolder(path)).run()
 
 
 @serve.command()
@@ -51,6 +52,8 @@ def bridge(path: Path) -> None:
     from firmware_bridge import service
     from firmware_bridge.wiring import FILE, Wiring
 
+    if not (path / FILE).is_file():
+        raise InputError(f"{path} has no {FILE}: run `hinomi desk init`, or name another folder")
     service.run(config.load(path / FILE, Wiring), path)
 
 

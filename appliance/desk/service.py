@@ -1,7 +1,6 @@
 """The desk process."""
 
 import logging
-import time
 from datetime import timedelta
 from pathlib import Path
 from typing import NoReturn
@@ -11,9 +10,11 @@ from flask import Flask
 from appliance.desk.alarms.annunciator import Annunciator, Fault
 from appliance.desk.alarms.bridge_line import BridgeLine
 from appliance.desk.alarms.pages import alarm_pages
-from appliance.desk.calls.console_link import ConsoleLink
-from appliance.desk.calls.pages import console_pages
+from appliance.desk.calls.presence import Presence
 from appliance.desk.calls.records import CONSOLE_FEED
+from appliance.desk.calls.watch import Watch
+from appliance.desk.console.link import ConsoleLink
+from appliance.desk.console.pages import console_pages
 from appliance.desk.relay.replica import CallReplica
 from appliance.desk.settings import DeskFolder
 from appliance.desk.staff.pages import staff_pages
@@ -21,8 +22,10 @@ from appliance.geo.atlas import Atlas
 from appliance.geo.errors import GeoError
 from appliance.rules.alarms import wanted_outputs
 from appliance.rules.call_events import Desk
+from appliance.rules.presence import Here
 from appliance.runtime import serving
 from appliance.runtime.link.client import LinkClient
+from appliance.runtime.link.protocol import Signal
 from appliance.runtime.link.server import LinkServer
 from appliance.runtime.link.switchboard import Switchboard
 from appliance.runtime.tls import client_tls
@@ -32,7 +35,8 @@ from firmware_bridge.messages import Wanted
 
 log = logging.getLogger(__name__)
 
-CHECK_S = 0.25
+ALARMS_S = 0.25
+WATCH_S = 0.5
 
 
 class Service:
@@ -44,12 +48,15 @@ class Service:
         self._desk = Desk(centre=self._identity.centre, unit=self._identity.unit)
         self._store = folder.store()
         self._board = Switchboard()
+        self._presence = Presence()
         self._annunciator = Annunciator(self._store, self._alarms_changed)
         self._bridge = BridgeLine(self._settings.bridge, self._wanted)
         self._link = LinkClient(
             self._settings.gateways,
             client_tls(credentials.certificate, credentials.key, credentials.authority),
-            CallReplica(self._store, self._desk, self._calls_changed, self._annunciator.report),
+            CallReplica(
+                self._store, self._desk, self._calls_changed, self._annunciator.report, self._hear_caller
+            ),
         )
         self._annunciator.watch(Fault.LINK, self._link.is_lost)
         self._annunciator.watch(Fault.BRIDGE, self._bridge.is_silent)
@@ -57,7 +64,19 @@ class Service:
 
     def run(self) -> NoReturn:
         console = serving.listen_for_browsers(self._settings.console, self.console())
-        serving.run([self._bridge.run, self._link.run, self._check_alarms, console])
+        watch = Watch(
+            self._store,
+            self._desk,
+            self._settings.timers,
+            self._presence,
+            self._bridge.lamp_is_lit,
+            self._calls_changed,
+        )
+        rounds = [
+            serving.every(ALARMS_S, self._annunciator.refresh),
+            serving.every(WATCH_S, watch.make_round),
+        ]
+        serving.run([self._bridge.run, self._link.run, console, *rounds])
 
     def console(self) -> Flask:
         settings = self._settings
@@ -72,12 +91,13 @@ class Service:
         app.jinja_env.globals["identity"] = self._identity
         app.add_url_rule("/health", "health", self._health)
         app.register_blueprint(staff_pages(self._store))
-        app.register_blueprint(console_pages(self._identity))
+        app.register_blueprint(console_pages(self._store, self._desk.centre, self._link.fetch))
         app.register_blueprint(alarm_pages(self._annunciator))
         app.register_blueprint(map_routes(_open_atlas(settings.pack), online=settings.map == "online"))
-        LinkServer(
-            app, ConsoleLink(self._store, self._desk, self._annunciator, self._calls_changed), self._board
+        link = ConsoleLink(
+            self._store, self._desk, self._annunciator, self._presence, self._calls_changed, self._link.signal
         )
+        LinkServer(app, link, self._board)
         return app
 
     def _health(self) -> tuple[dict[str, bool], int]:
@@ -96,10 +116,9 @@ class Service:
         self._bridge.nudge()
         self._board.wake(CONSOLE_FEED)
 
-    def _check_alarms(self) -> NoReturn:
-        while True:
-            self._annunciator.refresh()
-            time.sleep(CHECK_S)
+    def _hear_caller(self, here: Here) -> None:
+        self._presence.hear_caller(here)
+        self._board.signal(CONSOLE_FEED, Signal(name="here", body=here.model_dump()))
 
 
 def _open_atlas(pack: Path | None) -> Atlas | None:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
+from appliance.rules.escalation import DeskTimers
 from appliance.runtime.config import LocalPath, Origin, Site, WebPort
 from appliance.runtime.credentials import Credentials
 from appliance.runtime.folder import Folder
@@ -19,6 +20,7 @@ def _encrypted(url: str) -> str:
 class DeskSettings(Site):
     gateways: Annotated[tuple[Annotated[Origin, AfterValidator(_encrypted)], ...], Field(min_length=1)]
     console: WebPort
+    timers: DeskTimers = DeskTimers()
     bridge: LocalPath = Path("bridge.sock")
 
 

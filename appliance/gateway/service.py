@@ -1,17 +1,26 @@
 """The gateway process."""
 
 import logging
+from datetime import timedelta
 from pathlib import Path
 from typing import NoReturn
 
 from flask import Flask, render_template
 
 from appliance.gateway.calls.exchange import Exchange
-from appliance.gateway.calls.pages import caller_pages
-from appliance.gateway.calls.phone_link import PhoneLink
 from appliance.gateway.calls.router import Router
+from appliance.gateway.calls.watch import Watch
 from appliance.gateway.fleet.authority import Authority
 from appliance.gateway.fleet.unit_link import UnitLink
+from appliance.gateway.fleet.unit_routes import unit_routes
+from appliance.gateway.mail.callbacks import Callbacks
+from appliance.gateway.mail.operations import Operations
+from appliance.gateway.mail.postman import Postman
+from appliance.gateway.phone.link import PhoneLink
+from appliance.gateway.phone.pages import caller_pages
+from appliance.gateway.phone.photos import photo_routes
+from appliance.gateway.phone.plain import PlainPages
+from appliance.gateway.photos.darkroom import Darkroom
 from appliance.gateway.register.gate import Gate
 from appliance.gateway.settings import GatewayFolder
 from appliance.geo.atlas import Atlas
@@ -20,35 +29,70 @@ from appliance.geo.pack import Pack
 from appliance.runtime import serving
 from appliance.runtime.link.server import LinkServer
 from appliance.runtime.link.switchboard import Switchboard
+from appliance.runtime.web import assets
 from appliance.runtime.web.maps import map_routes
 from appliance.runtime.web.site import create_site
 
 log = logging.getLogger(__name__)
+WATCH_S = 0.5
+SCANNER_CHECK_S = 30
 
 
-def run(folder: GatewayFolder) -> NoReturn:
-    settings = folder.settings
-    link_tls = Authority(folder.keys).link_tls()
-    store = folder.store()
-    pack, atlas = _open_pack(settings.pack)
-    board = Switchboard()
-    exchange = Exchange(store, board)
-    gate = Gate(store)
+class Service:
+    def __init__(self, folder: GatewayFolder) -> None:
+        self._folder = folder
+        self._settings = folder.settings
+        self._store = folder.store()
+        pack, self._atlas = _open_pack(self._settings.pack)
+        self._router = Router(pack)
+        self._board = Switchboard()
+        self._exchange = Exchange(self._store, self._board)
+        operations = Operations(self._settings.operations_mail)
+        self._darkroom = Darkroom(self._store, operations, self._settings.scanner)
+        link_life = timedelta(minutes=self._settings.callback_minutes)
+        self._callbacks = Callbacks(self._exchange, self._settings.callers.url, link_life)
+        self._exchange.reactions += [self._callbacks.react, operations.react]
 
-    public = create_site("caller", settings, folder.secret("caller pages"))
-    public.add_url_rule("/", "front", lambda: render_template("unknown.html"))
-    public.register_blueprint(caller_pages(gate, map_routes(atlas, online=settings.map == "online")))
-    LinkServer(public, PhoneLink(store, gate, Router(pack), exchange), board, [settings.callers.url])
+    def run(self) -> NoReturn:
+        settings = self._settings
+        serving.run(
+            [
+                serving.listen(
+                    settings.units.listen, self.unit_port(), Authority(self._folder.keys).link_tls()
+                ),
+                serving.listen_for_browsers(settings.callers, self.caller_port()),
+                serving.every(
+                    WATCH_S, Watch(self._store, self._exchange, self._board, settings.timers).make_round
+                ),
+                serving.every(
+                    WATCH_S, Postman(self._store, settings.mail, self._callbacks.report).make_round
+                ),
+                serving.every(SCANNER_CHECK_S, self._darkroom.check_scanner),
+            ]
+        )
 
-    private = Flask("units", static_folder=None)
-    LinkServer(private, UnitLink(store, exchange), board)
-
-    serving.run(
-        [
-            serving.listen(settings.units.listen, private, link_tls),
-            serving.listen_for_browsers(settings.callers, public),
+    def caller_port(self) -> Flask:
+        settings, store, router, exchange = self._settings, self._store, self._router, self._exchange
+        app = create_site("caller", settings, self._folder.secret("caller pages"), frames=("'self'",))
+        # Nothing here acts on a cookie: every request carries its secret in its own address.
+        app.config["WTF_CSRF_CHECK_DEFAULT"] = False
+        app.add_url_rule("/", "front", lambda: render_template("unknown.html"))
+        app.add_url_rule("/offline.js", "worker", lambda: assets.serve("caller/worker.js"))
+        gate = Gate(store)
+        parts = [
+            map_routes(self._atlas, online=settings.map == "online"),
+            photo_routes(store, router, exchange, self._darkroom),
+            PlainPages(store, router, exchange).blueprint(),
         ]
-    )
+        app.register_blueprint(caller_pages(store, gate, parts))
+        LinkServer(app, PhoneLink(store, gate, router, exchange), self._board, [settings.callers.url])
+        return app
+
+    def unit_port(self) -> Flask:
+        app = Flask("units", static_folder=None)
+        app.register_blueprint(unit_routes(self._store, self._router, self._board))
+        LinkServer(app, UnitLink(self._store, self._exchange, self._router), self._board)
+        return app
 
 
 def _open_pack(path: Path | None) -> tuple[Pack | None, Atlas | None]:

@@ -1,13 +1,27 @@
 """A gateway's folder: its settings, keys and store."""
 
 from pathlib import Path
+from typing import Annotated, Self
+from urllib.parse import urlsplit
 
-from appliance.runtime.config import Listen, Origin, Settings, Site, WebPort
+from pydantic import Field, field_validator, model_validator
+
+from appliance.rules.escalation import GatewayTimers
+from appliance.rules.facts import MailAddress
+from appliance.runtime.config import Listen, LocalPath, Origin, Settings, Site, WebPort
 from appliance.runtime.folder import Folder
+from appliance.runtime.smtp import MailSettings
 
 
 class CallerPort(WebPort):
     url: Origin  # as callers reach it, which is what their personal URLs begin with
+
+    @field_validator("url")
+    @classmethod
+    def _encrypted(cls, url: str) -> str:
+        if url.startswith("http://") and urlsplit(url).hostname not in ("localhost", "127.0.0.1", "::1"):
+            raise ValueError("callers need https://, or their phones will give no position")
+        return url
 
 
 class UnitPort(Settings):
@@ -17,6 +31,17 @@ class UnitPort(Settings):
 class GatewaySettings(Site):
     callers: CallerPort
     units: UnitPort
+    timers: GatewayTimers = GatewayTimers()
+    scanner: LocalPath | None = None  # clamd's socket
+    mail: MailSettings | None = None
+    operations_mail: MailAddress | None = None
+    callback_minutes: Annotated[float, Field(gt=0, le=24 * 60)] = 60
+
+    @model_validator(mode="after")
+    def _two_ports(self) -> Self:
+        if self.callers.listen == self.units.listen:
+            raise ValueError("callers and units need a port each")
+        return self
 
 
 class GatewayFolder(Folder[GatewaySettings]):

@@ -1,18 +1,35 @@
-"""Everything that can happen to a call."""
+"""Everything that can happen to a call.
 
-from collections.abc import Mapping
+An event that carries `ring` names the ring that it answers, so that a late one cannot affect the next.
+"""
+
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Literal
 
 from pydantic import AwareDatetime, Field, ValidationError
 
 from appliance.rules.facts import NOT_BLANK, Fact, Name, Slug
-from appliance.rules.places import Place
+from appliance.rules.phrases import Phrase
+from appliance.rules.places import Fix, Place
+from appliance.rules.questions import Answer
 from appliance.rules.registration import Registration
-from appliance.rules.routing import Route
+from appliance.rules.routing import Area, Route
 
 MESSAGE_CHARS = 1000
+MESSAGE_CHOICES = 12
+NOTE_CHARS = 500
 Emergency = Literal["ambulance", "fire"]
+Card = Literal["compressions", "choking", "bleeding", "escape"]
 Count = Annotated[int, Field(ge=0, lt=2**31)]
+Text = Annotated[str, Field(max_length=MESSAGE_CHARS), NOT_BLANK]
+Choices = Annotated[tuple[Phrase, ...], Field(max_length=MESSAGE_CHOICES)]
+
+
+class Party(Fact):
+    """A centre, as a call remembers it."""
+
+    id: Slug
+    name: Name
 
 
 class Desk(Fact):
@@ -28,11 +45,22 @@ class Dispatcher(Desk):
         return other is not None and (self.centre, self.user) == (other.centre, other.user)
 
 
+class Photo(Fact):
+    """It is fetched by its message's id."""
+
+    width: int
+    height: int
+    scanned: bool
+
+
 class CallEvent(Fact):
     id: str
     kind: str
     subject: str
     at: AwareDatetime
+
+
+# From the caller
 
 
 class Placed(CallEvent):
@@ -43,12 +71,35 @@ class Placed(CallEvent):
     registration: Registration
     place: Place
     route: Route
-    tapped_at: AwareDatetime | None = None  # by the phone's clock; long before `at` if it had no signal
+    tapped_at: AwareDatetime | None = None  # long before `at` if the phone had no signal
+    practice: bool = False
 
 
 class CallerMessage(CallEvent):
     kind: Literal["caller.message"] = "caller.message"
-    text: Annotated[str, Field(max_length=MESSAGE_CHARS), NOT_BLANK]
+    text: Text
+    phrase: Phrase | None = None  # the text in every language, when it is a pressed answer button
+    photo: Photo | None = None
+
+
+class Answered(CallEvent, Answer):
+    kind: Literal["caller.answered"] = "caller.answered"
+    question: str
+
+
+class Moved(CallEvent):
+    kind: Literal["caller.moved"] = "caller.moved"
+    fix: Fix
+    area: Area | None = None
+
+
+class BeaconAnswered(CallEvent):
+    kind: Literal["beacon.answered"] = "beacon.answered"
+    request: str
+    state: Literal["on", "declined", "stopped"]
+
+
+# From a desk by itself
 
 
 class DeskEvent(CallEvent):
@@ -56,45 +107,151 @@ class DeskEvent(CallEvent):
 
 
 class Delivered(DeskEvent):
-    """A desk has this ring on its disk."""
+    """A desk has this ring, and this many of the caller's messages, on its disk."""
 
     kind: Literal["call.delivered"] = "call.delivered"
     ring: Count
+    heard: Count = 0
 
 
-class Accepted(DeskEvent):
-    """受理. It names the ring that it answers, so that a late one cannot silence the next."""
+class Lit(DeskEvent):
+    """A bridge has read its lamp back as flashing."""
+
+    kind: Literal["call.lit"] = "call.lit"
+    ring: Count
+
+
+class Neglected(DeskEvent):
+    """Nobody is attending to an accepted call, so it rings again."""
+
+    kind: Literal["call.neglected"] = "call.neglected"
+    ring: Count
+    cause: Literal["console", "hold", "unread"]
+
+
+# From a dispatcher
+
+
+class Action(DeskEvent):
+    by: Dispatcher
+
+
+class RingAction(Action):
+    ring: Count
+
+
+class Accepted(RingAction):
+    """受理"""
 
     kind: Literal["call.accepted"] = "call.accepted"
-    by: Dispatcher
-    ring: Count
 
 
-class TakenOver(DeskEvent):
+class TakenOver(RingAction):
+    """From a colleague, or back from hold."""
+
     kind: Literal["call.taken-over"] = "call.taken-over"
-    by: Dispatcher
-    ring: Count
 
 
-class DispatcherMessage(DeskEvent):
-    kind: Literal["dispatcher.message"] = "dispatcher.message"
-    by: Dispatcher
-    text: Annotated[str, Field(max_length=MESSAGE_CHARS), NOT_BLANK]
+class Held(RingAction):
+    """保留"""
+
+    kind: Literal["call.held"] = "call.held"
 
 
-class Completed(DeskEvent):
-    """聴取完了. `heard` counts the caller's messages that the dispatcher had on screen."""
+class Transferred(RingAction):
+    """転送"""
+
+    kind: Literal["call.transferred"] = "call.transferred"
+    to: Party
+    note: Annotated[str, Field(max_length=NOTE_CHARS)] = ""
+
+
+class TransferCancelled(RingAction):
+    kind: Literal["call.transfer-cancelled"] = "call.transfer-cancelled"
+
+
+class Completed(RingAction):
+    """聴取完了. It says what was on screen: how many of the caller's messages, and which flags."""
 
     kind: Literal["call.completed"] = "call.completed"
-    by: Dispatcher
-    ring: Count
+    heard: Count
+    flags: Annotated[tuple[str, ...], Field(max_length=20)] = ()
+
+
+class Left(Action):
+    """A centre that transferred the call leaves the three-way chat."""
+
+    kind: Literal["call.left"] = "call.left"
+
+
+class Hidden(Action):
+    """Deleted from this centre's list. The record stays."""
+
+    kind: Literal["call.hidden"] = "call.hidden"
+
+
+class Read(Action):
+    kind: Literal["call.read"] = "call.read"
     heard: Count
 
 
-KINDS: dict[str, type[CallEvent]] = {
-    model.model_fields["kind"].default: model
-    for model in (Placed, CallerMessage, Delivered, Accepted, TakenOver, DispatcherMessage, Completed)
-}
+class DispatcherMessage(Action):
+    kind: Literal["dispatcher.message"] = "dispatcher.message"
+    text: Text
+    phrase: Phrase | None = None  # the text in every language, when it is a template
+    choices: Choices = ()
+    card: Card | None = None
+
+
+class CallbackAsked(Action):
+    """呼び返し"""
+
+    kind: Literal["callback.asked"] = "callback.asked"
+
+
+class BeaconAsked(Action):
+    """May we make the phone sound and flash?"""
+
+    kind: Literal["beacon.asked"] = "beacon.asked"
+
+
+class BeaconEnded(Action):
+    kind: Literal["beacon.ended"] = "beacon.ended"
+
+
+# From the gateway
+
+
+class Escalated(CallEvent):
+    """Unanswered: it rings at one more centre, or central operations is alerted, or both."""
+
+    kind: Literal["call.escalated"] = "call.escalated"
+    ring: Count
+    to: Party | None
+    alert: bool
+
+
+class DeskLost(CallEvent):
+    """The centre that has the call has no link, so it rings again."""
+
+    kind: Literal["call.desk-lost"] = "call.desk-lost"
+    ring: Count
+
+
+class CallbackReported(CallEvent):
+    kind: Literal["callback.reported"] = "callback.reported"
+    request: str
+    state: Literal["sent", "retrying", "failed", "no-address"]
+
+
+def _kinds(base: type[CallEvent]) -> Iterator[tuple[str, type[CallEvent]]]:
+    for model in base.__subclasses__():
+        if not model.model_fields["kind"].is_required():
+            yield model.model_fields["kind"].default, model
+        yield from _kinds(model)
+
+
+KINDS = dict(_kinds(CallEvent))
 
 
 def read(fields: Mapping[str, object]) -> CallEvent:

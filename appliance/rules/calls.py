@@ -1,46 +1,85 @@
-"""A call's state, as the sum of its events.
+"""A call's state. `call_flow` says how events change it."""
 
-`apply` never refuses. An event that came too late has no effect, so the gateway and every desk reach the
-same state from the same order of events, whatever each believed in between.
-"""
-
-from datetime import datetime
 from enum import StrEnum
+from typing import Literal
 
 from pydantic import AwareDatetime
 
-from appliance.rules.call_events import (
-    Accepted,
-    CallerMessage,
-    CallEvent,
-    Completed,
-    Delivered,
-    Dispatcher,
-    DispatcherMessage,
-    Placed,
-    TakenOver,
-)
+from appliance.rules import questions
+from appliance.rules.call_events import Dispatcher, Moved, Party, Placed
 from appliance.rules.facts import Fact
+from appliance.rules.places import Fix
+from appliance.rules.question_trees import TREES
+from appliance.rules.questions import Answer, Flag
+
+Cause = Literal["new", "message", "transfer", "console", "hold", "unread", "desk"]
 
 
 class Status(StrEnum):
     WAITING = "waiting"  # 未受理
     ACTIVE = "active"  # 対応中
+    HELD = "held"  # 保留
     COMPLETED = "completed"  # 完了
+    # Only ever as one centre sees a call:
+    SHARED = "shared"  # transferred from here, and still in the chat
+    ELSEWHERE = "elsewhere"  # another centre has it
+    HIDDEN = "hidden"
+
+
+OPEN = (Status.WAITING, Status.ACTIVE, Status.HELD, Status.SHARED)
+
+
+class Transfer(Fact):
+    by: Dispatcher
+    to: Party
+    note: str
+    at: AwareDatetime
+    state: Literal["pending", "accepted", "cancelled"] = "pending"
+
+
+class Request(Fact):
+    """The latest 呼び返し, or request to sound the phone, and what has come of it."""
+
+    id: str
+    state: str = "asked"
+    at: AwareDatetime
 
 
 class Call(Fact):
     placed: Placed
     status: Status = Status.WAITING
-    ring: int = 1  # how many times it has rung
+    parties: tuple[Party, ...]  # the centres that may see it
+    responsible: str  # the centre that it was routed to, until another accepts it
+    hidden_at: tuple[str, ...] = ()
+
+    # The latest ring. During a transfer a call rings at one centre while another has it.
+    ring: int = 1
+    cause: Cause = "new"
     rang_at: AwareDatetime
-    delivered: bool = False  # this ring has reached a desk
+    ringing_at: tuple[str, ...]  # in the order in which they were tried
+    delivered: bool = False
+    lit_at: tuple[str, ...] = ()
+    alerted: bool = False  # there was nobody left to try, and central operations was told
+    outrun: tuple[Dispatcher, ...] = ()  # pressed 受理, but another was first
+
     holder: Dispatcher | None = None
-    outrun: tuple[Dispatcher, ...] = ()  # pressed 受理 for this ring, but another was first
+    partners: tuple[Dispatcher, ...] = ()  # transferred it, and are still in the chat
+    transfers: tuple[Transfer, ...] = ()
+    holds: int = 0
     accepted_at: AwareDatetime | None = None  # the first time
+    accepted_by: str | None = None  # the centre, the first time
     completed_at: AwareDatetime | None = None
+
     caller_messages: int = 0
+    reached: int = 0  # how many of those a desk has
+    read: int = 0  # and how many a dispatcher has read
     dispatcher_messages: int = 0
+
+    answers: dict[str, Answer] = {}  # noqa: RUF012 - pydantic copies it
+    first_fix: Fix | None = None
+    moved: Moved | None = None
+    callback: Request | None = None
+    beacon: Request | None = None
 
     @property
     def id(self) -> str:
@@ -52,75 +91,27 @@ class Call(Fact):
 
     @property
     def centres(self) -> tuple[str, ...]:
-        """The centres that may see it."""
-        return (self.placed.route.centre,)
+        """The centres that are sent its events. A practice call is sent to none."""
+        return () if self.placed.practice else tuple(party.id for party in self.parties)
+
+    @property
+    def flags(self) -> tuple[Flag, ...]:
+        return questions.flags(TREES[self.placed.emergency], self.answers)
+
+    def name_of(self, centre: str) -> str:
+        return next((party.name for party in self.parties if party.id == centre), centre)
+
+    def is_held_by(self, dispatcher: Dispatcher) -> bool:
+        return self.status in (Status.ACTIVE, Status.HELD) and dispatcher.is_same_person(self.holder)
+
+    def status_at(self, centre: str) -> Status:
+        if centre in self.ringing_at:
+            return Status.WAITING
+        if centre in self.hidden_at:
+            return Status.HIDDEN
+        if self.status is Status.COMPLETED or (self.holder and self.holder.centre == centre):
+            return self.status
+        return Status.SHARED if any(each.centre == centre for each in self.partners) else Status.ELSEWHERE
 
     def but(self, **changes: object) -> "Call":
         return self.model_copy(update=changes)
-
-
-def apply(call: Call | None, event: CallEvent) -> Call | None:
-    if call is None:
-        return Call(placed=event, rang_at=event.at) if isinstance(event, Placed) else None
-    match event:
-        case CallerMessage():
-            call = call.but(caller_messages=call.caller_messages + 1)
-            return _ring_again(call, event.at) if call.status is Status.COMPLETED else call
-        case DispatcherMessage():
-            return call.but(dispatcher_messages=call.dispatcher_messages + 1)
-        case Delivered() if event.ring == call.ring:
-            return call.but(delivered=True)
-        case Accepted() if event.ring == call.ring:
-            return _accept(call, event)
-        case TakenOver() if event.ring == call.ring and call.status is Status.ACTIVE:
-            return call.but(holder=event.by)
-        case Completed() if event.ring == call.ring and _holds(event.by, call):
-            return _complete(call, event)
-    return call
-
-
-def objection(call: Call, event: CallEvent) -> str | None:
-    """Why a desk should turn a dispatcher's action down, as far as it can tell by itself."""
-    match event:
-        case Accepted() if call.status is not Status.WAITING or event.ring != call.ring:
-            return "taken"
-        case TakenOver() if call.status is not Status.ACTIVE or event.ring != call.ring:
-            return "not-active"
-        case Completed() if event.ring != call.ring or not _holds(event.by, call):
-            return "not-yours"
-        case Completed() if event.heard != call.caller_messages:
-            return "unheard"
-        case DispatcherMessage() if call.accepted_at is None:
-            return "not-accepted"
-    return None
-
-
-def _holds(dispatcher: Dispatcher, call: Call) -> bool:
-    return call.status is Status.ACTIVE and dispatcher.is_same_person(call.holder)
-
-
-def _accept(call: Call, event: Accepted) -> Call:
-    if call.status is Status.WAITING:
-        return call.but(
-            status=Status.ACTIVE, holder=event.by, delivered=True, accepted_at=call.accepted_at or event.at
-        )
-    return call if event.by.is_same_person(call.holder) else call.but(outrun=(*call.outrun, event.by))
-
-
-def _complete(call: Call, event: Completed) -> Call:
-    # A message that crossed 聴取完了 on the wire has been read by nobody.
-    if event.heard < call.caller_messages:
-        return _ring_again(call, event.at)
-    return call.but(status=Status.COMPLETED, completed_at=event.at)
-
-
-def _ring_again(call: Call, at: datetime) -> Call:
-    return call.but(
-        status=Status.WAITING,
-        ring=call.ring + 1,
-        rang_at=at,
-        delivered=False,
-        holder=None,
-        outrun=(),
-        completed_at=None,
-    )

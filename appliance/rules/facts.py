@@ -1,5 +1,6 @@
 """The base of every typed value in the rules."""
 
+import re
 from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
@@ -17,7 +18,20 @@ def _not_blank(text: str) -> str:
     return text
 
 
+def like(pattern: str, in_words: str) -> AfterValidator:
+    """A pattern whose error a person can read."""
+    compiled = re.compile(pattern)
+
+    def check(text: str) -> str:
+        if not compiled.fullmatch(text):
+            raise ValueError(f"must be {in_words}")
+        return text
+
+    return AfterValidator(check)
+
+
 NOT_BLANK = AfterValidator(_not_blank)
 Name = Annotated[str, Field(max_length=100), NOT_BLANK]
-Slug = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9-]{0,39}$")]
-AreaCode = Annotated[str, Field(pattern=r"^[0-9]{5}$")]
+Slug = Annotated[str, like(r"[a-z0-9][a-z0-9-]{0,39}", "up to 40 small letters, digits and hyphens")]
+AreaCode = Annotated[str, like(r"[0-9]{5}", "five digits")]
+MailAddress = Annotated[str, Field(max_length=254), like(r"[^@\s]+@[^@\s]+", "a mail address")]

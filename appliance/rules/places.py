@@ -36,6 +36,7 @@ class Source(StrEnum):
     ADDRESS = "address"
     PIN = "pin"
     GPS = "gps"
+    TYPED = "typed"
     NONE = "none"
 
 
@@ -47,6 +48,7 @@ class Place(Fact):
     pin: Point | None = None
     fix: Fix | None = None
     landmark: str = ""
+    typed: SavedPlace | None = None  # the landmark read as an address, when there was nothing better
 
     @property
     def source(self) -> Source:
@@ -54,4 +56,12 @@ class Place(Fact):
             return Source.ADDRESS
         if self.pin:
             return Source.PIN
+        if self.typed:
+            return Source.TYPED
         return Source.GPS if self.fix else Source.NONE
+
+    @property
+    def point(self) -> Point | None:
+        """Where the deciding source puts it, if that has a point."""
+        address = self.saved or (None if self.pin else self.typed)
+        return address.point if address else self.pin or self.fix

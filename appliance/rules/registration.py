@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from appliance.rules.facts import Fact, Name, Slug
+from appliance.rules.facts import Fact, MailAddress, Name, Slug, like
 from appliance.rules.places import SavedPlace
 
 SAVED_PLACES = 10
@@ -17,8 +17,8 @@ class Registration(Fact):
     kana: Name | None = None
     birth_date: date | None = None
     sex: Literal["male", "female", "other"] | None = None
-    email: Annotated[str, Field(max_length=254, pattern=r"^[^@\s]+@[^@\s]+$")] | None = None
-    phone: Annotated[str, Field(pattern=r"^[0-9]{10,11}$")] | None = None
+    email: MailAddress | None = None
+    phone: Annotated[str, like(r"[0-9]{10,11}", "10 or 11 digits")] | None = None
     home: SavedPlace
     places: Annotated[tuple[SavedPlace, ...], Field(max_length=SAVED_PLACES)] = ()
 

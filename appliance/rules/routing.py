@@ -29,6 +29,7 @@ class Reason(StrEnum):
     COVERED = "covered"
     NO_CENTRE = "no-centre"  # nobody takes Net119 for the area
     NO_AREA = "no-area"  # at sea, abroad, or off this gateway's map
+    NO_PACK = "no-pack"  # the gateway cannot read its boundaries
     NO_POSITION = "no-position"
 
 

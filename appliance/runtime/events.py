@@ -1,5 +1,6 @@
 """The envelope that every change travels in."""
 
+import hashlib
 import json
 from typing import Annotated, Any
 
@@ -31,8 +32,20 @@ class Event(Draft):
 
     at: AwareDatetime
 
+    @classmethod
+    def of(cls, typed: BaseModel) -> "Event":
+        return cls.model_validate(typed.model_dump(mode="json"))
+
     def encode(self) -> str:
         return json.dumps(self.fields(), ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+
+
+GATEWAY = "gateway"
+
+
+def derived_id(origin: str, *facts: object) -> str:
+    """The same facts give the same id, so an event that two processes both notice is kept once."""
+    return f"{origin}:{hashlib.sha256(repr(facts).encode()).hexdigest()[:32]}"
 
 
 def centre_origin(centre: str) -> str:

@@ -6,6 +6,7 @@ import resource
 import signal
 import socket
 import threading
+import time
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NoReturn
@@ -14,6 +15,7 @@ from wsgiref.types import WSGIApplication
 from appliance.runtime import green
 from appliance.runtime.config import Address, WebPort
 from appliance.runtime.errors import InputError
+from appliance.runtime.store import StoreError
 from appliance.runtime.tls import ServerTls
 
 log = logging.getLogger(__name__)
@@ -39,6 +41,28 @@ def listen_for_browsers(port: WebPort, app: WSGIApplication) -> Task:
     return listen(
         port.listen, app, ServerTls(port.certificate, port.key) if port.certificate and port.key else None
     )
+
+
+def every(seconds: float, work: Callable[[], object]) -> Task:
+    """A round that fails is logged and tried again: calls must not stop for it."""
+
+    def repeat() -> NoReturn:
+        failing = False
+        while True:
+            try:
+                work()
+                failing = False
+            except StoreError as error:
+                if not failing:
+                    log.error("%s", error)
+                failing = True
+            except Exception:
+                if not failing:
+                    log.exception("a recurring task failed")
+                failing = True
+            time.sleep(seconds)
+
+    return repeat
 
 
 def run(tasks: Iterable[Task]) -> NoReturn:

@@ -15,7 +15,8 @@ def test_a_call_is_taken_and_completed_by_keyboard_alone(demo, console):
         console.keyboard.press("F2")
         expect(message_box(console)).to_be_focused()
         console.keyboard.insert_text("はい")
-        message_box(console).dispatch_event("keydown", {"key": "Enter", "isComposing": True})
+        for converting in ({"isComposing": True}, {"keyCode": 229}):
+            message_box(console).dispatch_event("keydown", {"key": "Enter", **converting})
         console.keyboard.insert_text("、消防です")
         for key in ("Enter", "F8", "Enter"):
             console.keyboard.press(key)

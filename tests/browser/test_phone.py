@@ -40,7 +40,7 @@ def test_with_location_denied_a_landmark_alone_still_rings(demo, phone, console)
 
 
 def test_a_map_that_fails_does_not_stop_the_call(demo, screens):
-    phone = screens.phone(demo.caller_url(), at=(34.7025, 135.4959, 10))
+    phone = screens.phone(demo.caller_url(), at=(34.7025, 135.4959, 10), service_workers="block")
     phone.route("**/leaflet.js", lambda request: request.abort())
     press(phone, "通報する", "救急", "外出先")
     expect(phone.get_by_text("地図を 表示できません")).to_be_visible()
@@ -95,18 +95,6 @@ def test_what_is_typed_during_an_outage_follows_in_order_even_across_a_reload(de
     for page in (phone, console):
         expect(transcript(page)).to_have_text(["返事", "一", "二"])
         expect(page.locator(".line.unsent")).to_have_count(0)
-
-
-def test_a_call_that_has_not_been_sent_says_so_and_goes_when_it_can(demo, phone):
-    phone.context.set_offline(True)
-    press(phone, "通報する", "救急", "自宅")
-    expect(phone.get_by_text("通報は まだ 送れていません")).to_be_visible()
-    expect(phone.get_by_role("link", name="119番通報する")).to_be_visible()
-    assert demo.outputs() == QUIET
-    phone.context.set_offline(False)
-    demo.await_outputs(RINGING)
-    expect(phone.get_by_text("消防に 届きました")).to_be_visible()
-    expect(phone.get_by_role("link", name="119番通報する")).to_be_hidden()
 
 
 def test_a_network_that_blocks_websockets_still_carries_the_call(demo, screens):

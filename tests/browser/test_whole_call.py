@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.support.browser import button, map_is_drawn, press, transcript, write
-from tests.support.demo import NORTH, OSAKA, QUIET, RINGING, Demo
+from tests.support.demo import NORTH, OSAKA, QUIET, RINGING, Demo, timers
 from tests.support.waiting import eventually
 
 # In Osaka City, on the bank of the river that parts it from Toyonaka.
@@ -13,7 +13,7 @@ EXCLAVE = (34.810374, 135.44815, 5)
 
 
 def test_a_call_from_the_tap_through_the_pin_to_completion(japan_pack, tmp_path, screens):
-    with Demo(tmp_path / "demo", "--geodata", japan_pack) as demo:
+    with Demo(tmp_path / "demo", "--geodata", japan_pack, *timers()) as demo:
         console = screens.console(demo.console_url(), demo.login())
         phone = screens.phone(demo.caller_url(OSAKA), at=YODOGAWA)
 
@@ -38,7 +38,7 @@ def test_a_call_from_the_tap_through_the_pin_to_completion(japan_pack, tmp_path,
         for fact in ("大阪 花子", "大阪府豊中市", "堤防の上", "通報者指定のピン", "管轄内", "豊中市消防局"):
             expect(console.locator("#details")).to_contain_text(fact)
         for mark in (".map-pin", ".map-accuracy", ".map-own"):
-            expect(console.locator(mark)).to_be_visible()
+            expect(console.locator(f"#map {mark}")).to_be_visible()
         eventually(lambda: map_is_drawn(console), "streets on the console")
         expect(console.locator(".leaflet-control-attribution")).to_contain_text("OpenStreetMap")
 

@@ -162,7 +162,7 @@ def test_a_socket_from_another_origin_is_refused_even_with_credentials(demo):
 
 def test_every_console_route_needs_a_login_unless_it_is_listed_as_open(demo):
     app = Service(DeskFolder(demo.path / NORTH / "a")).console()
-    assert {"staff.login", "health", "static", "common.static"} == OPEN_ROUTES
+    assert {"staff.login", "health", "static"} == OPEN_ROUTES
     session = http()
     token = {"X-CSRFToken": csrf_token(session.get(demo.console_url()).text)}
     guarded = [rule for rule in app.url_map.iter_rules() if rule.endpoint not in OPEN_ROUTES]

@@ -13,26 +13,28 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, 
 
 from appliance.desk.alarms.annunciator import Annunciator, Fault
 from appliance.desk.calls import records as desk_records
-from appliance.desk.calls.console_link import ConsoleLink
+from appliance.desk.calls.presence import Presence
+from appliance.desk.console.link import ConsoleLink
 from appliance.desk.relay.replica import CallReplica
 from appliance.desk.settings import DeskFolder
 from appliance.desk.staff.logins import Login
 from appliance.gateway.calls import records as gateway_records
 from appliance.gateway.calls.exchange import Exchange
-from appliance.gateway.calls.phone_link import Phone, PhoneLink
 from appliance.gateway.calls.router import Router
 from appliance.gateway.fleet import centres
 from appliance.gateway.fleet.unit_link import UnitLink
 from appliance.gateway.fleet.units import Unit
+from appliance.gateway.phone.link import Phone, PhoneLink
 from appliance.gateway.register.callers import Caller
 from appliance.gateway.register.gate import Gate
+from appliance.gateway.register.passes import Pass
 from appliance.gateway.settings import GatewayFolder
 from appliance.rules.call_events import Desk
 from appliance.runtime.link.switchboard import Switchboard
 from appliance.runtime.store import StoreError
 from tests.support.samples import CENTRE, REGISTRATION
 
-PHONE = Phone("", Caller(REGISTRATION, CENTRE.id, None))
+PHONE = Phone(Pass(Caller(REGISTRATION, CENTRE.id, None), ""))
 UNIT = Unit(CENTRE.id, "either", "", "")
 LOOPBACK = {"listen": "127.0.0.1:1"}
 units = st.sampled_from("ab")
@@ -42,7 +44,7 @@ units = st.sampled_from("ab")
 def blank_folders():
     folder = tempfile.TemporaryDirectory()
     path = Path(folder.name)
-    ports = {"callers": {"url": "http://localhost", **LOOPBACK}, "units": LOOPBACK}
+    ports = {"callers": {"url": "http://localhost", **LOOPBACK}, "units": {"listen": "127.0.0.1:2"}}
     store = GatewayFolder.set_up(path / "gateway", ports).store()
     store.write(lambda db: centres.save(db, CENTRE))
     store.close()
@@ -76,7 +78,7 @@ class Gateway:
         self.store = GatewayFolder(path).store()
         exchange = Exchange(self.store, board)
         self.phones = PhoneLink(self.store, Gate(self.store), Router(None), exchange)
-        self.units = UnitLink(self.store, exchange)
+        self.units = UnitLink(self.store, exchange, Router(None))
 
 
 class Box:
@@ -84,9 +86,11 @@ class Box:
         desk = Desk(centre=CENTRE.id, unit=path.name)
         self.store = DeskFolder(path).store()
         self.login = Login(path.name, f"指令員 {path.name}", "")
-        self.replica = CallReplica(self.store, desk, lambda: None, faults.add)
+        self.replica = CallReplica(self.store, desk, lambda: None, faults.add, lambda _: None)
         self.annunciator = Annunciator(self.store, lambda: None)
-        self.console = ConsoleLink(self.store, desk, self.annunciator, lambda: None)
+        self.console = ConsoleLink(
+            self.store, desk, self.annunciator, Presence(), lambda: None, lambda _: None
+        )
 
 
 class RecordingBoard(Switchboard):
@@ -225,7 +229,7 @@ class Journal(RuleBasedStateMachine):
         assert [box.replica.outbox() for box in self.boxes.values()] == [[], []]
 
     def check_that_all_agree(self):
-        assert self.faults <= {Fault.GATEWAY_STORE}
+        assert self.faults <= {Fault.GATEWAY_STORE, Fault.PACK}
         readers = {"phone": (self.gateway.phones, PHONE)} | {
             n: (b.console, b.login) for n, b in self.boxes.items()
         }

@@ -14,6 +14,7 @@ from tests.support.waiting import eventually
 from tests.support.wire import LINK_ERRORS, unit
 
 UMEDA = {"choice": "away", "pin": {"lat": 34.7025, "lon": 135.4959}}
+NORTH = "北大阪消防指令センター"
 OTHER_LOGIN = {"user": "day", "password": "battery staple"}
 
 
@@ -30,10 +31,14 @@ def test_the_centre_table_is_followed_without_a_restart(site):
     with site.phone() as phone:
         centres = [phone.call(phone.dial(**UMEDA))["centre"]]
         site.await_outputs("a", RINGING)
-        for change in (["--name", "大阪市消防局"], ["--no-net119"]):
-            site.gateway("centre", "set", "osaka", *change)
+        for change in (
+            ["centre", "set", "osaka", "--name", "大阪市消防局"],  # with no unit, it would ring nowhere
+            ["unit", "enrol", "osaka", "a", "--out", site.path / "osaka"],
+            ["centre", "set", "osaka", "--no-net119"],
+        ):
+            site.gateway(*change)
             centres.append(phone.call(phone.dial(**UMEDA))["centre"])
-    assert centres == ["北大阪消防指令センター", "大阪市消防局", "北大阪消防指令センター"]
+    assert centres == [NORTH, NORTH, "大阪市消防局", NORTH]
 
 
 def test_a_renewed_certificate_is_served_without_a_stop_and_a_broken_one_is_not(site):
@@ -115,10 +120,13 @@ def test_a_gateway_restored_from_an_old_copy_does_not_make_the_desk_skip_a_call(
         console.call(lost, status="completed")
 
 
-def test_a_gateway_whose_pack_is_gone_still_rings_the_home_centre(site):
+def test_a_gateway_whose_pack_is_gone_still_rings_the_home_centre_and_says_so(site):
     site.kill("gateway")
     shutil.rmtree(site.pack)
     site.start_gateway()
     with site.phone() as phone:
-        phone.dial(**UMEDA)
-    site.await_outputs("a", RINGING)
+        call_id = phone.dial(**UMEDA)
+    site.await_outputs("a", RINGING | {"fault": "on"})
+    with site.console("a") as console:
+        assert console.call(call_id)["placed"]["route"]["reason"] == "no-pack"
+        assert "pack" in [fault["key"] for fault in console.faults]

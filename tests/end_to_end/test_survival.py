@@ -90,6 +90,14 @@ def test_a_ringing_call_still_rings_after_a_kill(demo, name):
         demo.await_outputs(RINGING)
 
 
+def test_a_bridge_that_crashes_while_its_desk_is_down_goes_on_ringing(demo):
+    with Phone(demo.caller_url()) as phone, console_of(demo) as console:
+        console.call(phone.dial(), lit_at=["north-osaka"])
+    with demo.frozen(DESK):
+        demo.kill(BRIDGE)
+        demo.await_outputs(RINGING | {"fault": "on"})
+
+
 def test_with_no_gateway_the_fault_shows_and_the_desk_still_takes_the_call(demo):
     with Phone(demo.caller_url()) as phone, console_of(demo) as console:
         call_id = phone.dial()

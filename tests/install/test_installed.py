@@ -36,4 +36,4 @@ def test_the_installed_demo_works_with_its_maps_and_scripts(source, tmp_path, sc
     assert not list((tmp_path / "venv").glob("lib/*/site-packages/web"))
     with Demo(tmp_path / "demo", command=[tmp_path / "venv/bin/hinomi"]) as demo:
         answer_a_call_on_the_home_page(demo, screens)
-        assert http().get(f"{root(demo.console_url())}/static/common/vendor/protomaps-leaflet.js").ok
+        assert http().get(f"{root(demo.console_url())}/static/any/common/vendor/protomaps-leaflet.js").ok

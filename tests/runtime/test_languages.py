@@ -12,10 +12,11 @@ from appliance.runtime.web.site import create_site
 PLACEHOLDER = re.compile(r"\{\w+\}|%\(\w+\)s")
 
 
-def test_every_phrase_has_its_japanese_with_the_same_placeholders_and_none_is_left_over():
-    templates = [("**/templates/*", "jinja2.ext:babel_extract")]
-    found = extract_from_dir(WEB, templates, {"**/templates/*": {"silent": "false"}})
-    with (WEB / "translations/ja.po").open("rb") as source:
+@pytest.mark.parametrize(("language", "areas"), [("ja", ["*"]), ("easy", ["caller", "common"])])
+def test_every_phrase_is_translated_with_the_same_placeholders_and_none_is_left_over(language, areas):
+    templates = [(f"{area}/templates/**", "jinja2.ext:babel_extract") for area in areas]
+    found = extract_from_dir(WEB, templates, {"**": {"silent": "false"}})
+    with (WEB / f"translations/{language}.po").open("rb") as source:
         japanese = {(entry.context, entry.id): entry.string for entry in read_po(source) if entry.id}
     assert {(context, phrase) for _, _, phrase, _, context in found} == set(japanese)
     for (_, english), translated in japanese.items():

@@ -42,16 +42,20 @@ class Screens:
         self._contexts.append(context)
         return context.new_page()
 
-    def phone(self, url, at=None, **options):
+    def phone(self, url, at=None, script=None, **options):
         if at:
             position = dict(zip(("latitude", "longitude", "accuracy"), at, strict=True))
             options |= {"geolocation": position, "permissions": ["geolocation"]}
         page = self.blank(PHONE, **options)
+        if script:
+            page.add_init_script(script)
         page.goto(url)
         return page
 
-    def console(self, url, login, **options):
+    def console(self, url, login, script=None, **options):
         page = self.blank(**options)
+        if script:
+            page.add_init_script(script)
         page.goto(url)
         page.get_by_label("ID").fill(login["user"])
         page.get_by_label("パスワード").fill(login["password"])
@@ -64,6 +68,25 @@ class Screens:
             context.close()
 
 
+def spy(*methods):
+    """A script that records calls to browser methods whose effects a headless browser cannot show."""
+    return f"""window.spied = [];
+        for (const path of {list(methods)}) {{
+          const steps = path.split(".");
+          const name = steps.pop();
+          const owner = steps.reduce((object, step) => object[step], window);
+          const real = owner[name];
+          owner[name] = function (...given) {{
+            spied.push([name, given[0]?.text ?? given[0]]);
+            return real.apply(this, given);
+          }};
+        }}"""
+
+
+def spied(page, name):
+    return [argument for called, argument in page.evaluate("window.spied") if called == name]
+
+
 def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 
@@ -71,6 +94,17 @@ def button(page, name):
 def press(page, *names):
     for name in names:
         button(page, name).click()
+
+
+def pick_template(console, words):
+    press(console, "定型文")
+    console.locator("#templates .pick", has_text=words).click()
+
+
+def send_photo(phone, content, name="photo.jpg"):
+    with phone.expect_file_chooser() as chooser:
+        press(phone, "写真")
+    chooser.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
 
 
 def message_box(page):

@@ -1,5 +1,6 @@
 """`hinomi demo` as a test bed: real processes, known only through demo.json."""
 
+import html
 import json
 import os
 import signal
@@ -16,6 +17,13 @@ from tests.support.waiting import eventually
 RINGING = {"call": "flash", "buzzer": "on", "fault": "off"}
 QUIET = {"call": "off", "buzzer": "off", "fault": "off"}
 NORTH, OSAKA = "north-osaka", "osaka"
+
+TIMERS = ("lamp_s", "accept_s", "desk_s", "console_s", "hold_s", "unread_s")
+
+
+def timers(**short):
+    """Options under which nothing times out, however slow the machine, but what is named."""
+    return [word for name in TIMERS for word in ("--timer", name, short.get(name, 3600))]
 
 
 def http():
@@ -93,6 +101,9 @@ class Demo:
         finally:
             if self.pid(name) == pid:
                 os.kill(pid, signal.SIGCONT)
+
+    def mail(self):
+        return html.unescape(http().get(self.info["mail"]).text)
 
     def logs(self):
         return "\n".join(path.read_text() for path in sorted((self.path / "logs").iterdir()))

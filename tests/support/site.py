@@ -3,7 +3,9 @@
 import datetime
 import ipaddress
 import subprocess
+import tomllib
 
+import tomli_w
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
@@ -58,7 +60,9 @@ class Site:
         )
         self.gateway("authority", "create", "--host", "127.0.0.1")
         self.gateway("centre", "set", "north", "--name", "北大阪消防指令センター")
-        (self.caller,) = self.gateway("caller", "add", "--name", "消防 太郎", "--address", ADDRESS)
+        (self.caller,) = self.gateway(
+            "caller", "add", "--name", "消防 太郎", "--address", ADDRESS, "--email", "taro@example.com"
+        )
 
     def __enter__(self):
         return self
@@ -69,6 +73,10 @@ class Site:
 
     def gateway(self, *arguments):
         return results(*arguments, "--dir", self.path / "gateway")
+
+    def configure(self, **settings):
+        path = self.path / "gateway/gateway.toml"
+        path.write_text(tomli_w.dumps(tomllib.loads(path.read_text()) | settings))
 
     def start_gateway(self):
         self._serve("gateway", "gateway")

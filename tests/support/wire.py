@@ -6,8 +6,7 @@ import secrets
 import select
 import ssl
 import threading
-from contextlib import suppress
-from functools import partial
+from contextlib import ExitStack, suppress
 from urllib.parse import urlsplit
 
 import socketio
@@ -46,7 +45,7 @@ class Peer:
     def __init__(self, url, origin, /, hello=None, headers=None, **socket_options):
         self.origin = origin
         self.calls, self.lines, self.events, self.signals, self.faults = {}, {}, [], [], []
-        self.pages = 0
+        self.pages, self.templates = 0, []
         self.rejection = None
         self._url, self._hello, self._headers = url, {"version": 1, **(hello or {})}, headers or {}
         self._socket_options = {"http_no_proxy": ["*"], **socket_options}
@@ -134,6 +133,7 @@ class Peer:
             self.calls.update({call["id"]: call for call in body.get("calls", [])})
             self.lines.update({line["id"]: line for line in body.get("lines", [])})
             self.events += body.get("events", [])
+            self.templates = body.get("templates", self.templates)
             self.faults = body.get("faults", [])
             self._cursor = page["cursor"]
             self.pages += 1
@@ -187,9 +187,14 @@ class Console(Peer):
     def say(self, call_id, text):
         return self.send("dispatcher.message", call_id, text=text)
 
+    def act(self, kind, call_id, **fields):
+        return self.send(kind, call_id, ring=self.call(call_id)["ring"], **fields)
+
     def complete(self, call_id):
         call = self.call(call_id, status="active")
-        return self.send("call.completed", call_id, ring=call["ring"], heard=call["caller_messages"])
+        return self.send(
+            "call.completed", call_id, ring=call["ring"], heard=call["caller_messages"], flags=call["flags"]
+        )
 
 
 def unit(url, centre, keys, *, present_certificate=True):
@@ -214,22 +219,28 @@ def is_healthy(console_url):
 
 def clear_desks(demo):
     """Complete every open call and acknowledge every fault."""
-    for centre in demo.info["centres"]:
-        with console_of(demo, centre["id"]) as console:
-            eventually(partial(_clear, console), "the desk to be clear")
-        demo.await_outputs(QUIET, centre["id"])
+    with ExitStack() as stack:
+        consoles = [stack.enter_context(console_of(demo, centre["id"])) for centre in demo.info["centres"]]
+
+        def is_clear():
+            cleared = [_clear(console) for console in consoles]
+            return all(cleared) and all(
+                demo.outputs(centre["id"]) == QUIET for centre in demo.info["centres"]
+            )
+
+        eventually(is_clear, "the desks to be clear")
 
 
 def _clear(console):
-    pages = console.pages
-    open_calls = [call for call in list(console.calls.values()) if call["status"] != "completed"]
+    pages, faults = console.pages, console.faults
+    open_calls = [
+        call for call in list(console.calls.values()) if call["status"] in ("waiting", "active", "held")
+    ]
     for call in open_calls:
+        state = {"ring": call["ring"], "heard": call["caller_messages"], "flags": call["flags"]}
         take = "call.accepted" if call["status"] == "waiting" else "call.taken-over"
-        state = {"ring": call["ring"], "heard": call["caller_messages"]}
-        console.submit(
-            console.draft(take, call["id"], **state), console.draft("call.completed", call["id"], **state)
-        )
-    faults = console.faults
+        kinds = (take, "call.transfer-cancelled", "call.completed")
+        console.submit(*(console.draft(kind, call["id"], **state) for kind in kinds))
     for fault in faults:
         headers = {"X-CSRFToken": csrf_token(console.page.text)}
         console.session.post(f"{console.page.url}alarms/{fault['key']}/acknowledge", headers=headers)

@@ -9,10 +9,11 @@ from pathlib import Path
 import click
 
 from appliance.cli.demo import home, stage
-from appliance.cli.demo.stage import Stage
+from appliance.cli.demo.stage import Options, Stage
 from appliance.cli.demo.supervisor import Supervisor
 from appliance.cli.options import map_option
 from appliance.cli.output import tell
+from appliance.rules.escalation import DeskTimers, GatewayTimers
 from appliance.runtime.errors import InputError
 from appliance.runtime.files import write_durably
 
@@ -41,7 +42,25 @@ WATCH_S = 0.1
     help="A source for `geo import`, or a pack, in place of the schematic one.",
 )
 @map_option
-def demo(path: Path, port: int, geodata: Path | None, base_map: str) -> None:
+@click.option(
+    "--scanner", type=click.Path(resolve_path=True), help="The socket of a running clamd, to scan photos."
+)
+@click.option(
+    "--timer",
+    "timers",
+    type=(click.Choice([*GatewayTimers.model_fields, *DeskTimers.model_fields]), float),
+    multiple=True,
+    metavar="NAME SECONDS",
+    help="Change a time-out, such as: accept_s 10. Repeatable.",
+)
+def demo(
+    path: Path,
+    port: int,
+    geodata: Path | None,
+    base_map: str,
+    scanner: str | None,
+    timers: tuple[tuple[str, float], ...],
+) -> None:
     """Run a gateway and two centres, to try a call in a browser."""
     path.mkdir(parents=True, exist_ok=True)
     summary = path / "demo.json"
@@ -52,7 +71,7 @@ def demo(path: Path, port: int, geodata: Path | None, base_map: str) -> None:
             raise InputError(f"a demo is running in {path} already") from None
         summary.unlink(missing_ok=True)
         try:
-            _perform(stage.build(path, port, geodata, base_map), summary)
+            _perform(stage.build(path, port, Options(geodata, base_map, scanner, dict(timers))), summary)
         finally:
             summary.unlink(missing_ok=True)
 

@@ -5,11 +5,12 @@ import logging
 import secrets
 import threading
 
-from flask import redirect, render_template, request
+from flask import abort, redirect, render_template, request
 from werkzeug import Response
 from werkzeug.serving import make_server
 
 from appliance.cli.demo import cast
+from appliance.cli.demo.letterbox import Letterbox
 from appliance.cli.demo.stage import DESKS, HOST, Stage
 from appliance.cli.demo.supervisor import fetch
 from appliance.runtime.config import Site
@@ -32,6 +33,14 @@ def start(stage: Stage) -> None:
     def outputs() -> dict[str, object]:
         answers = {desk.centre: fetch(stage.outputs(desk)) for desk in DESKS}
         return {centre: answer and json.loads(answer) for centre, answer in answers.items()}
+
+    letterbox = Letterbox(HOST, stage.mail_port)
+
+    @app.get("/mail")
+    def mail() -> str:
+        if request.host_url != stage.home:
+            abort(404)
+        return render_template("mail.html", letters=list(reversed(letterbox.letters)))
 
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     server = make_server(HOST, stage.port, app, threaded=True)

@@ -3,11 +3,13 @@
 import json
 import secrets
 import socket
+from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
 from peewee import Database
+from pydantic import BaseModel
 
 from appliance.cli.demo import cast, packs
 from appliance.cli.demo.supervisor import Process
@@ -18,6 +20,7 @@ from appliance.gateway.fleet.authority import Authority
 from appliance.gateway.register import callers
 from appliance.gateway.settings import GatewayFolder
 from appliance.rules.call_events import Desk
+from appliance.rules.escalation import DeskTimers, GatewayTimers
 from appliance.runtime import config
 from appliance.runtime.credentials import Credentials
 from appliance.runtime.errors import InputError
@@ -26,12 +29,12 @@ from firmware_bridge import wiring
 
 HOST = "127.0.0.1"
 DESKS = tuple(Desk(centre=centre.id, unit=unit) for centre in cast.CENTRES for unit in cast.UNITS)
-PORTS = 3 + 2 * len(DESKS)
+PORTS = 4 + 2 * len(DESKS)
 
 
 @dataclass(frozen=True)
 class Stage:
-    """Ports, from the first: the home page, callers, units, and then each unit's console and outputs."""
+    """Ports, from the first: the home page, callers, units, each unit's console and outputs, and mail."""
 
     path: Path
     port: int
@@ -44,6 +47,10 @@ class Stage:
     @property
     def gateway(self) -> str:
         return f"http://{HOST}:{self.port + 1}"
+
+    @property
+    def mail_port(self) -> int:
+        return self.port + PORTS - 1
 
     def console_port(self, desk: Desk) -> int:
         return self.port + 3 + 2 * DESKS.index(desk)
@@ -63,6 +70,7 @@ class Stage:
     def describe(self) -> dict[str, object]:
         return {
             "home": self.home,
+            "mail": f"{self.home}mail",
             "callers": [
                 {
                     "name": caller.registration.name,
@@ -90,17 +98,32 @@ class Stage:
         }
 
 
-def build(path: Path, port: int, geodata: Path | None, base_map: str) -> Stage:
+@dataclass(frozen=True)
+class Options:
+    geodata: Path | None
+    base_map: str
+    scanner: str | None
+    timers: dict[str, float]
+
+    def timers_of(self, model: type[BaseModel]) -> dict[str, float]:
+        return {name: seconds for name, seconds in self.timers.items() if name in model.model_fields}
+
+
+def build(path: Path, port: int, options: Options) -> Stage:
     _require_free(range(port, port + PORTS))
-    site = {"pack": str(packs.prepare(path, geodata)), "map": base_map, "demo_home": f"http://{HOST}:{port}"}
+    site = {
+        "pack": str(packs.prepare(path, options.geodata)),
+        "map": options.base_map,
+        "demo_home": f"http://{HOST}:{port}",
+    }
     kept = path / "secrets.json"
     stage = Stage(path, port, json.loads(kept.read_text()) if kept.exists() else {})
-    _build_gateway(stage, site)
+    _build_gateway(stage, {**site, "scanner": options.scanner, "timers": options.timers_of(GatewayTimers)})
     for account in cast.STAFF:
         stage.secrets.setdefault(account.user, secrets.token_urlsafe(9))
     write_durably(kept, json.dumps(stage.secrets).encode(), secret=True)
     for desk in DESKS:
-        _build_unit(stage, desk, site)
+        _build_unit(stage, desk, {**site, "timers": options.timers_of(DeskTimers)})
     return stage
 
 
@@ -118,10 +141,12 @@ def _require_free(ports: range) -> None:
             ) from None
 
 
-def _build_gateway(stage: Stage, site: dict[str, str]) -> None:
+def _build_gateway(stage: Stage, site: Mapping[str, object]) -> None:
     ports = {
         "callers": {"url": stage.gateway, "listen": f"{HOST}:{stage.port + 1}"},
         "units": {"listen": f"{HOST}:{stage.port + 2}"},
+        "mail": {"host": HOST, "port": stage.mail_port, "security": "none", "sender": "net119@example.com"},
+        "operations_mail": "operations@example.com",
     }
     folder = GatewayFolder.set_up(stage.path / "gateway", {**site, **ports})
     authority = Authority(folder.keys)
@@ -155,13 +180,13 @@ def _enrol_units(db: Database, stage: Stage, authority: Authority) -> None:
 
 def _add_callers(db: Database, stage: Stage) -> None:
     for caller in cast.CALLERS:
-        if not callers.exists(db, caller.id):
+        if not callers.find(db, caller.id):
             stage.secrets[caller.id] = callers.add(db, caller)
         elif not callers.by_token(db, stage.secrets.get(caller.id, "")):
             stage.secrets[caller.id] = callers.issue_token(db, caller.id)
 
 
-def _build_unit(stage: Stage, desk: Desk, site: dict[str, str]) -> None:
+def _build_unit(stage: Stage, desk: Desk, site: Mapping[str, object]) -> None:
     port = stage.console_port(desk)
     ports = {"gateways": [f"https://{HOST}:{stage.port + 2}"], "console": {"listen": f"{HOST}:{port}"}}
     folder = DeskFolder.set_up(stage.path / _name(desk), {**site, **ports})

@@ -25,6 +25,12 @@ class Fault(StrEnum):
     GATEWAY_STORE = "gateway-store"
     REFUSED = "refused"
     GARBLED = "garbled"
+    PACK = "pack"
+    SCANNER = "scanner"
+
+
+# These tell of something that happened, which nothing undoes, so each holds until it is acknowledged.
+LATCHING = {Fault.REFUSED, Fault.GARBLED, Fault.SCANNER}
 
 
 class Annunciator:
@@ -50,7 +56,7 @@ class Annunciator:
             self.report(Fault.STORE)  # and what rang before goes on ringing
         now = time.monotonic()
         faults = [fault for fault, is_faulty in self._probes.items() if is_faulty()]
-        faults += [fault for fault, at in self._reported.items() if now - at < HOLD_S]
+        faults += [fault for fault, at in self._reported.items() if fault in LATCHING or now - at < HOLD_S]
         conditions = [
             *(Condition(key=f"call/{call_id}", priority=Priority.CALL) for call_id in self._waiting),
             *(Condition(key=fault.value, priority=Priority.FAULT) for fault in faults),
@@ -60,6 +66,9 @@ class Annunciator:
 
     def acknowledge(self, key: str) -> None:
         self._become(alarms.acknowledge(self.alarms, key))
+        if key in LATCHING:
+            self._reported.pop(Fault(key), None)
+            self.refresh()
 
     def _become(self, after: tuple[Alarm, ...]) -> None:
         if after == self.alarms:

@@ -32,6 +32,10 @@ class BridgeLine:
     def is_silent(self) -> bool:
         return time.monotonic() - self._heard > SILENCE_S
 
+    def lamp_is_lit(self) -> bool:
+        fresh = time.monotonic() - self._heard < 2 * REPEAT_S
+        return fresh and self._report is not None and self._report.outputs.get("call") == "flash"
+
     def has_dead_output(self) -> bool:
         return bool(self._report and self._report.offline)
 

@@ -1,1 +1,1 @@
-"""Calls as this centre holds them, and the console that dispatchers answer them on."""
+"""Calls as this centre holds them, and what dispatchers do to them."""

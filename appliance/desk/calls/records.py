@@ -4,15 +4,14 @@ Each call is kept twice: as the gateway has settled it, and as it stands here, w
 gateway has yet to settle laid on top. So 受理 takes effect at once, and gives way if another came first.
 """
 
-import hashlib
-
 from peewee import Database, Model, TextField
 
-from appliance.rules import call_events, calls
-from appliance.rules.call_events import Delivered, Desk
-from appliance.rules.calls import Call, Status
+from appliance.desk.calls import search
+from appliance.rules import call_events, call_flow
+from appliance.rules.call_events import Delivered, Desk, Placed, Transferred
+from appliance.rules.calls import OPEN, Call, Status
 from appliance.runtime import clock, journal
-from appliance.runtime.events import Event, centre_origin
+from appliance.runtime.events import Event, centre_origin, derived_id
 from appliance.runtime.journal import Standing
 
 CONSOLE_FEED = "console"
@@ -21,7 +20,7 @@ SHOWN_COMPLETED = 50
 
 class CallRow(Model):
     id = TextField(primary_key=True)
-    status = TextField()
+    status = TextField()  # as this centre sees it
     changed_at = TextField()
     settled = TextField(null=True)
     state = TextField()
@@ -35,18 +34,31 @@ def find(db: Database, call_id: str) -> Call | None:
     return Call.model_validate_json(row.state) if row else None
 
 
+def unfinished(db: Database) -> list[Call]:
+    query = CallRow.select(CallRow.state).where(CallRow.status.in_(OPEN))
+    return [Call.model_validate_json(row.state) for row in query.execute(db)]
+
+
 def waiting_ids(db: Database) -> list[str]:
-    return [
-        row.id for row in CallRow.select(CallRow.id).where(CallRow.status == Status.WAITING.value).execute(db)
-    ]
+    return [row.id for row in CallRow.select(CallRow.id).where(CallRow.status == Status.WAITING).execute(db)]
 
 
 def current_ids(db: Database) -> list[str]:
-    """Every open call, and the latest completed ones."""
-    ids = CallRow.select(CallRow.id)
-    unfinished = ids.where(CallRow.status.in_([Status.WAITING.value, Status.ACTIVE.value]))
-    completed = ids.where(CallRow.status == Status.COMPLETED.value).order_by(CallRow.changed_at.desc())
-    return [row.id for query in (unfinished, completed.limit(SHOWN_COMPLETED)) for row in query.execute(db)]
+    """Every open call, and the latest that are over here."""
+    calls = CallRow.select(CallRow.id, CallRow.changed_at)
+    over = [
+        row
+        for status in (
+            Status.COMPLETED,
+            Status.ELSEWHERE,
+        )  # apart, so that each reads only the end of an index
+        for row in calls.where(CallRow.status == status)
+        .order_by(CallRow.changed_at.desc())
+        .limit(SHOWN_COMPLETED)
+        .execute(db)
+    ]
+    latest = sorted(over, key=lambda row: row.changed_at)[-SHOWN_COMPLETED:]
+    return [row.id for row in (*calls.where(CallRow.status.in_(OPEN)).execute(db), *latest)]
 
 
 def is_settled(db: Database, call_id: str) -> bool:
@@ -54,42 +66,60 @@ def is_settled(db: Database, call_id: str) -> bool:
     return CallRow.select().where((CallRow.id == call_id) & CallRow.settled.is_null(False)).exists(db)
 
 
-def keep(db: Database, event: Event, standing: Standing) -> Call | None:
+def keep(db: Database, desk: Desk, event: Event, standing: Standing) -> Call | None:
     """Store an event and return its call as it now stands. A repeat changes nothing and returns None."""
     known = journal.find(db, event.id)
     if known and (known.standing is Standing.SETTLED or standing is not Standing.SETTLED):
         return None
     journal.put(db, event, standing)
-    journal.publish(db, CONSOLE_FEED, event.id)
-
-    row = CallRow.select(CallRow.settled).where(CallRow.id == event.subject).first(db)
-    settled = Call.model_validate_json(row.settled) if row and row.settled else None
-    if standing is Standing.SETTLED:
-        settled = calls.apply(settled, call_events.read(event.fields()))
-    call = settled
-    for record in journal.history(db, event.subject, unsettled_only=True):
-        call = calls.apply(call, call_events.read(record.event.fields()))
-    if call:
-        _save(db, settled, call)
-    return call
-
-
-def confirm_delivery(db: Database, call: Call, desk: Desk) -> None:
-    """Tell the caller, through the outbox, that this ring has reached the desk."""
-    if call.status is not Status.WAITING or call.delivered:
-        return
-    # Both units of a pair make the same id, so the gateway keeps one.
-    name = hashlib.sha256(f"delivered {call.id} {call.ring}".encode()).hexdigest()[:32]
-    event = Delivered(
-        id=f"{centre_origin(desk.centre)}:{name}", subject=call.id, at=clock.now(), by=desk, ring=call.ring
+    typed, settled = call_events.read(event.fields()), _settled(db, event.subject)
+    if isinstance(typed, Placed):
+        search.index(db, typed)
+    return _restate(
+        db, desk, event, call_flow.apply(settled, typed) if standing is Standing.SETTLED else settled
     )
-    keep(db, Event.model_validate(event.model_dump(mode="json")), Standing.OUTBOX)
 
 
-def _save(db: Database, settled: Call | None, call: Call) -> None:
+def mark_refused(db: Database, desk: Desk, event: Event) -> None:
+    journal.mark_refused(db, event.id)
+    _restate(db, desk, event, _settled(db, event.subject))
+
+
+def confirm_delivery(db: Database, desk: Desk, call: Call) -> None:
+    """Tell the caller, through the outbox, that this ring and their messages have reached the desk."""
+    status = call.status_at(desk.centre)
+    news = (status is Status.WAITING and not call.delivered) or call.reached < call.caller_messages
+    if news and status in OPEN:
+        facts = {"ring": call.ring, "heard": call.caller_messages}
+        event_id = derived_id(centre_origin(desk.centre), "delivered", call.id, facts)
+        keep(
+            db,
+            desk,
+            Event.of(Delivered(id=event_id, subject=call.id, at=clock.now(), by=desk, **facts)),
+            Standing.OUTBOX,
+        )
+
+
+def _settled(db: Database, call_id: str) -> Call | None:
+    row = CallRow.select(CallRow.settled).where(CallRow.id == call_id).first(db)
+    return Call.model_validate_json(row.settled) if row and row.settled else None
+
+
+def _restate(db: Database, desk: Desk, cause: Event, settled: Call | None) -> Call | None:
+    call = settled
+    for record in journal.history(db, cause.subject, unsettled_only=True):
+        typed = call_events.read(record.event.fields())
+        # What the gateway refused keeps its effect, or a call that it has lost could never be silenced.
+        # But a refused transfer rings nowhere.
+        if not (record.standing is Standing.REFUSED and isinstance(typed, Transferred)):
+            call = call_flow.apply(call, typed)
+    # The gateway sends no practice call. Should one come all the same, it must not pass for real.
+    if call is None or call.placed.practice:
+        return None
+    journal.publish(db, CONSOLE_FEED, cause.id)
     CallRow.insert(
         id=call.id,
-        status=call.status.value,
+        status=call.status_at(desk.centre).value,
         changed_at=clock.sortable(clock.now()),
         settled=settled.model_dump_json() if settled else None,
         state=call.model_dump_json(),
@@ -97,3 +127,4 @@ def _save(db: Database, settled: Call | None, call: Call) -> None:
         conflict_target=[CallRow.id],
         preserve=[CallRow.status, CallRow.changed_at, CallRow.settled, CallRow.state],
     ).execute(db)
+    return call

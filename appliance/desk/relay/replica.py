@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cache, partial
 
 from peewee import Database
@@ -10,7 +11,8 @@ from pydantic import BaseModel
 from appliance.desk.alarms.annunciator import Fault
 from appliance.desk.calls import records
 from appliance.rules import call_events
-from appliance.rules.call_events import Desk
+from appliance.rules.call_events import CallerMessage, Desk
+from appliance.rules.presence import Here
 from appliance.runtime import journal
 from appliance.runtime.events import Event
 from appliance.runtime.journal import Cursor, Standing
@@ -21,25 +23,28 @@ log = logging.getLogger(__name__)
 SOURCE = "gateway"
 
 
-class _Events(BaseModel):
+class _Body(BaseModel):
     events: list[Event]
+    faults: list[str] = []
 
 
+@dataclass(frozen=True)
 class CallReplica:
-    def __init__(
-        self, store: Store, desk: Desk, changed: Callable[[], None], report: Callable[[Fault], None]
-    ) -> None:
-        self._store = store
-        self._desk = desk
-        self._changed = changed
-        self._report = report
+    store: Store
+    desk: Desk
+    changed: Callable[[], None]
+    report: Callable[[Fault], None]
+    hear_caller: Callable[[Here], None]
 
     def cursor(self) -> Cursor:
-        with self._store.reading() as db:
+        with self.store.reading() as db:
             return journal.bookmark(db, SOURCE)
 
     def take_page(self, page: Page) -> None:
-        events = _Events.model_validate(page.body).events
+        body = _Body.model_validate(page.body)
+        events = body.events
+        if Fault.PACK in body.faults:
+            self.report(Fault.PACK)
         if page.reset:
             log.warning("the gateway's feed is not the one we were following; reading it from the start")
         elif not events:
@@ -51,42 +56,41 @@ class CallReplica:
 
         self._write(keep)
         for event in events:
-            if call_events.is_garbled(call_events.read(event.fields())):
+            typed = call_events.read(event.fields())
+            if isinstance(typed, CallerMessage) and typed.photo and not typed.photo.scanned:
+                self.report(Fault.SCANNER)
+            elif call_events.is_garbled(typed):
                 log.error("cannot read the event %s of kind %s", event.id, event.kind)
-                self._report(Fault.GARBLED)
+                self.report(Fault.GARBLED)
 
     def take_signal(self, signal: Signal) -> None:
-        if signal.name == "early":
+        if signal.name == "here":
+            self.hear_caller(Here.model_validate(signal.body))
+        elif signal.name == "early":
             event = Event.model_validate(signal.body)
             self._write(lambda db: self._keep(db, [event], Standing.EARLY))
-            self._report(Fault.GATEWAY_STORE)
+            self.report(Fault.GATEWAY_STORE)
 
     def outbox(self) -> list[Event]:
-        with self._store.reading() as db:
+        with self.store.reading() as db:
             # The gateway would refuse an answer to a call that it forwarded but has not stored yet.
             is_settled = cache(partial(records.is_settled, db))
             return [event for event in journal.outbox(db) if is_settled(event.subject)]
 
     def take_refusal(self, event: Event, receipt: Receipt) -> None:
-        """The event keeps its effect here, or a call that the gateway has lost could never be silenced."""
         log.error("the gateway refused %s: %s", event.id, receipt.reason)
-
-        def mark(db: Database) -> None:
-            journal.mark_refused(db, event.id)
-            journal.publish(db, records.CONSOLE_FEED, event.id)
-
-        self._write(mark)
-        self._report(Fault.REFUSED)
+        self._write(lambda db: records.mark_refused(db, self.desk, event))
+        self.report(Fault.REFUSED)
 
     def _keep(self, db: Database, events: Sequence[Event], standing: Standing) -> None:
-        latest = {call.id: call for event in events if (call := records.keep(db, event, standing))}
+        latest = {call.id: call for event in events if (call := records.keep(db, self.desk, event, standing))}
         for call in latest.values():
-            records.confirm_delivery(db, call, self._desk)
+            records.confirm_delivery(db, self.desk, call)
 
     def _write(self, work: Callable[[Database], None]) -> None:
         try:
-            self._store.write(work)
+            self.store.write(work)
         except StoreError:
-            self._report(Fault.STORE)
+            self.report(Fault.STORE)
             raise
-        self._changed()
+        self.changed()

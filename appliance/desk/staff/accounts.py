@@ -8,9 +8,9 @@ from typing import Annotated, Literal
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 from peewee import Database, Model, TextField
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator
 
-from appliance.rules.facts import Fact, Name
+from appliance.rules.facts import Fact, Name, like
 from appliance.runtime.errors import InputError
 from appliance.runtime.green import offload
 from appliance.runtime.store import Store
@@ -37,7 +37,9 @@ def plain_user(typed: str) -> str:
 
 
 class Account(Fact):
-    user: Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9._@-]{0,63}$"), BeforeValidator(plain_user)]
+    user: Annotated[
+        str, like(r"[a-z0-9][a-z0-9._@-]{0,63}", "letters, digits and . _ @ -"), BeforeValidator(plain_user)
+    ]
     name: Name
     role: Literal["dispatcher"] = "dispatcher"
 

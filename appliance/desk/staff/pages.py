@@ -10,7 +10,7 @@ from appliance.runtime.store import Store
 from appliance.runtime.throttle import Throttle
 
 log = logging.getLogger(__name__)
-OPEN_ROUTES = {"staff.login", "health", "static", "common.static"}
+OPEN_ROUTES = {"staff.login", "health", "static"}
 WINDOW_S = 60
 
 

@@ -1,1 +1,1 @@
-"""Calls: taking them from phones, routing them, and keeping their record."""
+"""Calls: routing them, keeping their record, and seeing that none waits unseen."""

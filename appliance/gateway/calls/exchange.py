@@ -1,22 +1,26 @@
 """Where every event about a call passes: check it, store it, and wake whoever follows it."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from peewee import Database
 
 from appliance.gateway.calls import records
-from appliance.rules import call_events, calls
+from appliance.rules import call_events, call_flow
+from appliance.rules.call_events import CallEvent
 from appliance.rules.calls import Call
 from appliance.runtime import journal
-from appliance.runtime.events import Draft, Event
+from appliance.runtime.events import GATEWAY, Draft, Event
 from appliance.runtime.link.protocol import RETRY, STORED, Receipt, RefusedError, Signal, parse_event
 from appliance.runtime.link.switchboard import Switchboard
 from appliance.runtime.store import Store, StoreError
 
 log = logging.getLogger(__name__)
+
+# Runs in the transaction that stores the event, with the call as it stands after it.
+Reaction = Callable[[Database, CallEvent, Call], None]
 
 
 class Sender(Protocol):
@@ -27,22 +31,39 @@ class Sender(Protocol):
         """The event to store, if this sender may do this to this call. Otherwise raise `RefusedError`."""
 
 
+class _Ourselves:
+    origin = GATEWAY
+
+    def vouch(self, db: Database, fields: Mapping[str, object], call: Call | None) -> Event:
+        return Event.model_validate(fields)
+
+
+class _Change(NamedTuple):
+    event: Event
+    typed: CallEvent
+    before: Call | None
+    after: Call
+
+
 @dataclass
 class _Checked:
     receipts: list[Receipt] = field(default_factory=list)
-    changes: dict[str, tuple[Event, Call]] = field(default_factory=dict)
+    changes: dict[str, _Change] = field(default_factory=dict)
 
 
 class Exchange:
     def __init__(self, store: Store, board: Switchboard) -> None:
+        self.reactions: list[Reaction] = []
         self._store = store
         self._board = board
 
     def submit(self, sender: Sender, batch: Sequence[object]) -> list[Receipt]:
         def keep(db: Database) -> _Checked:
             checked = _check(db, sender, batch)
-            for event, call in checked.changes.values():
-                records.keep(db, event, call)
+            for event, typed, before, after in checked.changes.values():
+                records.keep(db, event, before, after)
+                for react in self.reactions:
+                    react(db, typed, after)
             return checked
 
         try:
@@ -51,18 +72,28 @@ class Exchange:
             log.error("%s; forwarding without storing", error)
             self._forward_early(sender, batch)
             return [RETRY] * len(batch)
-        for _, call in checked.changes.values():
-            for feed in records.feeds(call):
+        for change in checked.changes.values():
+            for feed in records.feeds(change.after):
                 self._board.wake(feed)
         return checked.receipts
+
+    def announce(self, *events: CallEvent) -> None:
+        """Events of the gateway's own making."""
+        self.submit(_Ourselves(), [event.model_dump(mode="json") for event in events])
+
+    def signal_desks(self, call: Call, signal: Signal) -> None:
+        for centre in call.centres:
+            self._board.signal(records.centre_feed(centre), signal)
+
+    def signal_phone(self, call: Call, signal: Signal) -> None:
+        self._board.signal(records.caller_feed(call.caller), signal)
 
     def _forward_early(self, sender: Sender, batch: Sequence[object]) -> None:
         """Ring first: a full disk must not keep a call from the desk, which knows it again by its id."""
         with self._store.reading() as db:
             checked = _check(db, sender, batch)
-        for event, call in checked.changes.values():
-            for centre in call.centres:
-                self._board.signal(records.centre_feed(centre), Signal(name="early", body=event.fields()))
+        for change in checked.changes.values():
+            self.signal_desks(change.after, Signal(name="early", body=change.event.fields()))
 
 
 def _check(db: Database, sender: Sender, batch: Sequence[object]) -> _Checked:
@@ -74,9 +105,10 @@ def _check(db: Database, sender: Sender, batch: Sequence[object]) -> _Checked:
             if draft.id not in checked.changes and journal.find(db, draft.id) is None:
                 before = latest.get(draft.subject) or records.find(db, draft.subject)
                 event = sender.vouch(db, draft.fields(), before)
-                if (after := calls.apply(before, call_events.read(event.fields()))) is not None:
+                typed = call_events.read(event.fields())
+                if (after := call_flow.apply(before, typed)) is not None:
                     latest[after.id] = after
-                    checked.changes[event.id] = (event, after)
+                    checked.changes[event.id] = _Change(event, typed, before, after)
             checked.receipts.append(STORED)
         except RefusedError as error:
             checked.receipts.append(Receipt.refusing(error))

@@ -42,17 +42,31 @@ def find(db: Database, call_id: str) -> Call | None:
     return Call.model_validate_json(row.state) if row else None
 
 
+def unfinished(db: Database) -> list[Call]:
+    query = CallRow.select(CallRow.state).where(
+        CallRow.status.in_([Status.WAITING, Status.ACTIVE, Status.HELD])
+    )
+    return [Call.model_validate_json(row.state) for row in query.execute(db)]
+
+
 def current_ids(db: Database, caller: str, now: datetime) -> list[str]:
     """The caller's calls that are open or just completed."""
-    current = (CallRow.status != Status.COMPLETED.value) | (
-        CallRow.changed_at > clock.sortable(now - JUST_COMPLETED)
-    )
-    query = CallRow.select(CallRow.id).where((CallRow.caller == caller) & current)
-    return [row.id for row in query.order_by(CallRow.changed_at.desc()).limit(SHOWN_CALLS).execute(db)]
+    recent = CallRow.changed_at > clock.sortable(now - JUST_COMPLETED)
+    current = (CallRow.caller == caller) & ((CallRow.status != Status.COMPLETED.value) | recent)
+    query = CallRow.select(CallRow.id).where(current).order_by(CallRow.changed_at.desc())
+    return [row.id for row in query.limit(SHOWN_CALLS).execute(db)]
 
 
-def keep(db: Database, event: Event, call: Call) -> None:
+def has_rung(db: Database, centre: str) -> bool:
+    return journal.head(db, centre_feed(centre)) != journal.START
+
+
+def keep(db: Database, event: Event, before: Call | None, call: Call) -> None:
     """Store an event, with the call as it stands after it."""
+    # A centre that joins a call is sent all that went before.
+    for centre in set(call.centres) - set(before.centres) if before else ():
+        for record in journal.history(db, call.id):
+            journal.publish(db, centre_feed(centre), record.event.id)
     journal.put(db, event, Standing.SETTLED)
     for feed in feeds(call):
         journal.publish(db, feed, event.id)
@@ -65,7 +79,3 @@ def keep(db: Database, event: Event, call: Call) -> None:
     ).on_conflict(
         conflict_target=[CallRow.id], preserve=[CallRow.status, CallRow.changed_at, CallRow.state]
     ).execute(db)
-
-
-def has_rung(db: Database, centre: str) -> bool:
-    return journal.head(db, centre_feed(centre)) != journal.START

@@ -6,26 +6,29 @@ from dataclasses import dataclass
 from flask import request
 from peewee import Database
 
+from appliance.gateway.calls import records
 from appliance.gateway.calls.exchange import Exchange
-from appliance.gateway.calls.records import centre_feed
-from appliance.gateway.fleet import units
+from appliance.gateway.calls.router import Router
+from appliance.gateway.fleet import centres, units
 from appliance.gateway.fleet.units import Unit
-from appliance.rules.call_events import KINDS, DeskEvent
+from appliance.rules.call_events import KINDS, DeskEvent, Transferred
 from appliance.rules.calls import Call
+from appliance.rules.presence import About
 from appliance.runtime import journal
 from appliance.runtime.events import Event, centre_origin
 from appliance.runtime.green import PEER_CERTIFICATE
 from appliance.runtime.journal import Cursor
-from appliance.runtime.link.protocol import Page, Receipt, RefusedError, parse
+from appliance.runtime.link.protocol import Page, Receipt, RefusedError, Signal, parse
 from appliance.runtime.store import Store
 
 
 class UnitLink:
     heartbeat_s = 1.0
 
-    def __init__(self, store: Store, exchange: Exchange) -> None:
+    def __init__(self, store: Store, exchange: Exchange, router: Router) -> None:
         self._store = store
         self._exchange = exchange
+        self._router = router
 
     def admit(self, hello: Mapping[str, object]) -> Unit:
         return self._trusted(units.fingerprint(request.environ.get(PEER_CERTIFICATE) or b""))
@@ -34,7 +37,7 @@ class UnitLink:
         self._trusted(peer.fingerprint)
 
     def feed(self, peer: Unit) -> str:
-        return centre_feed(peer.centre)
+        return records.centre_feed(peer.centre)
 
     def page(self, peer: Unit, cursor: Cursor | None) -> Page:
         with self._store.reading() as db:
@@ -45,11 +48,25 @@ class UnitLink:
         assert stretch is not None  # noqa: S101 - START is a place in every feed
         events = [record.event.fields() for record in stretch.records]
         return Page.model_validate(
-            {"cursor": stretch.cursor, "more": stretch.more, "reset": reset, "body": {"events": events}}
+            {
+                "cursor": stretch.cursor,
+                "more": stretch.more,
+                "reset": reset,
+                "body": {"events": events, "faults": ["pack"] if self._router.is_blind else []},
+            }
         )
 
     def submit(self, peer: Unit, batch: Sequence[object]) -> list[Receipt]:
         return self._exchange.submit(UnitSender(peer.centre), batch)
+
+    def take_signal(self, peer: Unit, signal: Signal) -> None:
+        if signal.name != "typing":
+            return  # from a later release
+        about = parse(About, signal.body)
+        with self._store.reading() as db:
+            call = records.find(db, about.call)
+        if call and peer.centre in call.centres:
+            self._exchange.signal_phone(call, Signal(name="typing", body=about.model_dump()))
 
     def _trusted(self, fingerprint: str) -> Unit:
         with self._store.reading() as db:
@@ -72,6 +89,12 @@ class UnitSender:
         event = parse(Event, fields)
         # A kind that we do not know comes from a later release, and is passed on.
         model = KINDS.get(event.kind, DeskEvent)
-        if not issubclass(model, DeskEvent) or parse(model, fields).by.centre != self.centre:
+        typed = parse(model, fields) if issubclass(model, DeskEvent) else None
+        if typed is None or typed.by.centre != self.centre:
             raise RefusedError("forbidden", "a unit speaks for its own centre alone")
+        if isinstance(typed, Transferred):
+            target = centres.find(db, typed.to.id)
+            if target is None or not target.net119:
+                raise RefusedError("no-such-centre", "that centre does not take Net119 calls")
+            return Event.model_validate({**fields, "to": {"id": target.id, "name": target.name}})
         return event

@@ -27,12 +27,13 @@ DEADLINE_S = 60.0  # well above CPU_S, since the decoder gives way to everything
 AT_ONCE = 2
 DECODER = Path(__file__).with_name("decoder.py")
 
-Refusal = Literal["too-large", "too-many-pixels", "broken"]
+Refusal = Literal["too-large", "too-many-pixels", "broken", "unsafe"]
 
 _REASONS: dict[Refusal, str] = {
     "too-large": f"the photo is larger than {MAX_BYTES >> 20} MB",
     "too-many-pixels": f"the photo has more than {MAX_PIXELS // 1_000_000} megapixels",
     "broken": "the file is not a JPEG, PNG, WebP, HEIC or GIF image that can be read",
+    "unsafe": "the virus scanner found something in this file",
 }
 # What Python needs to find its libraries. The rest of the environment may lead to keys.
 _INHERITED = ("HOME", "LD_LIBRARY_PATH", "PYTHONHOME", "PYTHONPATH", "PYTHONUSERBASE")

@@ -77,16 +77,17 @@ def by_token(db: Database, token: str) -> Caller | None:
         .where(DeviceRow.digest == tokens.digest(token))
         .first(db)
     )
-    return (
-        Caller(Registration.model_validate_json(row.registration), row.centre, row.department)
-        if row
-        else None
-    )
+    return _caller(row) if row else None
 
 
-def exists(db: Database, caller_id: str) -> bool:
-    return CallerRow.select().where(CallerRow.id == caller_id).exists(db)
+def find(db: Database, caller_id: str) -> Caller | None:
+    row = CallerRow.select().where(CallerRow.id == caller_id).first(db)
+    return _caller(row) if row else None
 
 
 def count_at(db: Database, centre: str) -> int:
     return int(CallerRow.select().where(CallerRow.centre == centre).count(db))
+
+
+def _caller(row: CallerRow) -> Caller:
+    return Caller(Registration.model_validate_json(row.registration), row.centre, row.department)

@@ -3,8 +3,8 @@
 import logging
 import time
 
-from appliance.gateway.register import callers
-from appliance.gateway.register.callers import Caller
+from appliance.gateway.register import passes
+from appliance.gateway.register.passes import Pass
 from appliance.runtime.link.protocol import RefusedError
 from appliance.runtime.store import Store
 from appliance.runtime.throttle import Throttle
@@ -20,11 +20,11 @@ class Gate:
         self._store = store
         self._guesses = Throttle(GUESSES, WINDOW_S)
 
-    def admit(self, token: object, address: str) -> Caller:
+    def admit(self, token: object, address: str) -> Pass:
         # The token is tried before the throttle: thousands of phones share one carrier address, and a
         # guesser among them must not lock the others out.
-        if isinstance(token, str) and (caller := self.find(token)):
-            return caller
+        if isinstance(token, str) and (found := self.find(token)):
+            return found
         if self._guesses.exhausted(address):
             time.sleep(PENALTY_S)
             raise RefusedError("throttled", "too many wrong URLs from this address")
@@ -33,6 +33,6 @@ class Gate:
             log.warning("throttling %s after %d wrong personal URLs", address, GUESSES)
         raise RefusedError("unauthorised", "this personal URL is not valid")
 
-    def find(self, token: str) -> Caller | None:
+    def find(self, token: str) -> Pass | None:
         with self._store.reading() as db:
-            return callers.by_token(db, token)
+            return passes.find(db, token)

@@ -10,7 +10,9 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
+from http.client import HTTPException
 from typing import NoReturn, Protocol
+from urllib.request import HTTPSHandler, ProxyHandler, build_opener
 
 import socketio
 
@@ -25,6 +27,7 @@ SILENCE_S = 3.5  # three heartbeats missed
 REDIAL_S = 1.0  # a redial that works at once is not a loss
 RECEIPT_S = 10.0
 RETRY_S = 0.5
+FETCH_S = 10.0
 
 
 class Replica(Protocol):
@@ -46,6 +49,7 @@ class Replica(Protocol):
 class LinkClient:
     def __init__(self, urls: Sequence[str], tls: ssl.SSLContext, replica: Replica) -> None:
         self._urls = urls
+        self._url = urls[0]
         self._tls = tls
         self._replica = replica
         self._conversation: _Conversation | None = None
@@ -64,10 +68,26 @@ class LinkClient:
         if self._conversation:
             self._conversation.inbox.put(lambda: None)
 
+    def signal(self, signal: Signal) -> None:
+        """Sent if there is a link just now, and otherwise dropped."""
+        if self._conversation:
+            self._conversation.signal(signal)
+
+    def fetch(self, path: str) -> bytes | None:
+        """GET from the far end, beside the link, so that a large body delays no event. None if it fails."""
+        if not self.is_up():
+            return None
+        opener = build_opener(ProxyHandler({}), HTTPSHandler(context=self._tls))
+        try:
+            with opener.open(self._url + path, timeout=FETCH_S) as response:
+                return bytes(response.read())
+        except (OSError, HTTPException):
+            return None
+
     def run(self) -> NoReturn:
         urls = itertools.cycle(self._urls)
         while True:
-            url = next(urls)
+            url = self._url = next(urls)
             self._conversation = _Conversation(self._tls, self._replica, partial(self._note_page, url))
             try:
                 self._conversation.hold(url)
@@ -138,6 +158,10 @@ class _Conversation:
                 raise TimeoutError("it has gone silent")
             if self._receipts_due and time.monotonic() > self._receipts_due:
                 raise TimeoutError("it does not acknowledge")
+
+    def signal(self, signal: Signal) -> None:
+        with suppress(socketio.exceptions.SocketIOError):
+            self._io.emit("signal", signal.model_dump())
 
     def hang_up(self) -> None:
         # A polite close would wait for a peer that may be frozen.

@@ -71,13 +71,22 @@ def parse(model: type[M], raw: object) -> M:
 
 def parse_event(model: type[D], raw: object, origin: str) -> D:
     """Check an envelope. Its id must begin with the sender's origin, so that none can take another's id."""
+    _check_size(raw)
+    event = parse(model, raw)
+    if event.origin != origin:
+        raise RefusedError("forbidden", f"your ids must begin with {origin}:")
+    return event
+
+
+def parse_signal(raw: object) -> Signal:
+    _check_size(raw)
+    return parse(Signal, raw)
+
+
+def _check_size(raw: object) -> None:
     try:
         size = len(json.dumps(raw, ensure_ascii=False, allow_nan=False).encode())
     except (TypeError, ValueError, RecursionError):
         raise RefusedError("malformed", "an event is plain JSON in valid Unicode") from None
     if size > EVENT_BYTES:
         raise RefusedError("too-large", f"an event is at most {EVENT_BYTES} bytes")
-    event = parse(model, raw)
-    if event.origin != origin:
-        raise RefusedError("forbidden", f"your ids must begin with {origin}:")
-    return event

@@ -2,6 +2,7 @@
 
 import logging
 import queue
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
@@ -23,7 +24,8 @@ Answer = dict[str, object]
 
 
 class Service(Protocol[Peer]):
-    heartbeat_s: float
+    @property
+    def heartbeat_s(self) -> float: ...
 
     def admit(self, hello: Mapping[str, object]) -> Peer:
         """Identify who is connecting, or raise `RefusedError`. Runs inside their Flask request."""
@@ -36,6 +38,9 @@ class Service(Protocol[Peer]):
     def page(self, peer: Peer, cursor: Cursor | None) -> Page: ...
 
     def submit(self, peer: Peer, batch: Sequence[object]) -> list[Receipt]: ...
+
+    def take_signal(self, peer: Peer, signal: Signal) -> None:
+        """Act on a transient message, or raise `RefusedError`."""
 
 
 @dataclass
@@ -69,6 +74,7 @@ class LinkServer(Generic[Peer]):
         self._io.on_event("disconnect", self._disconnect)
         self._io.on_event("follow", self._follow)
         self._io.on_event("submit", self._submit)
+        self._io.on_event("signal", self._signal)
         _refuse_compression(app)
 
     def _origin_allowed(self, origin: str | None, environ: WSGIEnvironment) -> bool:
@@ -126,6 +132,13 @@ class LinkServer(Generic[Peer]):
             receipts = [protocol.RETRY] * len(batch)
         return {"receipts": [receipt.model_dump(exclude_none=True) for receipt in receipts]}
 
+    def _signal(self, raw: object = None, *_: object) -> Answer:
+        try:
+            self._service.take_signal(self._connection().peer, protocol.parse_signal(raw))
+        except RefusedError as error:
+            return _error(error)
+        return {}
+
     def _connection(self) -> _Connection[Peer]:
         if connection := self._connections.get(_sid()):
             return connection
@@ -137,6 +150,7 @@ class LinkServer(Generic[Peer]):
         try:
             while connection.open:
                 cursor = connection.asked.get()
+                connection.follower.alive_until = time.monotonic() + 3 * self._service.heartbeat_s
                 if cursor is not None:
                     news.wait(self._service.heartbeat_s)
                 if not connection.open:

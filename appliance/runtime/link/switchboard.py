@@ -1,6 +1,7 @@
 """Who is following which feed in this process."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -12,6 +13,7 @@ class Follower:
     feed: str
     signal: Callable[[Signal], None]
     news: threading.Event = field(default_factory=threading.Event)
+    alive_until: float = 0
 
 
 class Switchboard:
@@ -26,6 +28,10 @@ class Switchboard:
         others.discard(follower)
         if not others:
             self._followers.pop(follower.feed, None)
+
+    def is_followed(self, feed: str) -> bool:
+        """By a peer that is still asking for pages, which an open socket alone does not prove."""
+        return any(time.monotonic() < follower.alive_until for follower in self._followers.get(feed, ()))
 
     def wake(self, feed: str) -> None:
         """Only a short cut: a follower that is not woken finds the news at its next heartbeat."""

@@ -23,6 +23,8 @@ class Atlas(Protocol):
 
     def tile(self, z: int, x: int, y: int) -> tuple[bytes, dict[str, str]] | None: ...
 
+    def nearby(self, lat: float, lon: float) -> list[dict[str, Any]]: ...
+
     def features(self, west: float, south: float, east: float, north: float) -> dict[str, Any]: ...
 
 
@@ -49,6 +51,13 @@ def map_routes(atlas: Atlas | None, *, online: bool) -> Blueprint:
         if atlas is None:
             return jsonify(type="FeatureCollection", features=[])
         return jsonify(offload(lambda: atlas.features(*box)))
+
+    @routes.get("/nearby")
+    def nearby() -> Response:
+        lat, lon = (request.args.get(name, math.nan, type=float) for name in ("lat", "lon"))
+        if not (abs(lat) <= 90 and abs(lon) <= 180):
+            abort(400)
+        return jsonify(offload(lambda: atlas.nearby(lat, lon)) if atlas else [])
 
     return routes
 

@@ -3,13 +3,14 @@
 import logging
 from typing import Any
 
-from flask import Blueprint, Flask, Response, render_template, request
+from flask import Flask, Response, g, render_template, request
 from flask_wtf.csrf import CSRFError, CSRFProtect
 from jinja2 import FileSystemLoader, StrictUndefined
 from werkzeug.exceptions import HTTPException
 
+from appliance.runtime.clock import JST
 from appliance.runtime.config import Site
-from appliance.runtime.web import languages
+from appliance.runtime.web import assets, languages
 from appliance.runtime.web.assets import WEB
 from appliance.runtime.web.maps import ONLINE_TILES
 
@@ -25,15 +26,14 @@ class _App(Flask):
 
 def create_site(area: str, site: Site, secret: bytes, *, frames: tuple[str, ...] = ()) -> Flask:
     """Serve `web/<area>` together with `web/common`. `frames` are the origins that its pages may embed."""
-    app = _App(
-        area, root_path=str(WEB), static_folder=WEB / area / "static", static_url_path=f"/static/{area}"
-    )
-    app.register_blueprint(
-        Blueprint("common", __name__, static_folder=WEB / "common/static", static_url_path="/static/common")
-    )
+    app = _App(area, root_path=str(WEB), static_folder=None)
+    app.add_url_rule("/static/<edition>/<path:name>", "static", assets.serve)
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_loader = FileSystemLoader([WEB / area / "templates", WEB / "common/templates"])
-    app.jinja_env.globals["demo_home"] = site.demo_home
+    app.jinja_env.globals.update(demo_home=site.demo_home, static=assets.static_url)
+    app.jinja_env.filters["jst"] = lambda moment: f"{moment.astimezone(JST):%H:%M}"
+    # Japanese as it is, where escapes would double a page's weight.
+    app.jinja_env.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
     app.config.update(
         SECRET_KEY=secret,
         MAX_CONTENT_LENGTH=FORM_BYTES,
@@ -42,10 +42,15 @@ def create_site(area: str, site: Site, secret: bytes, *, frames: tuple[str, ...]
         WTF_CSRF_SSL_STRICT=False,  # it would demand the Referer header that we forbid
     )
     CSRFProtect(app)
-    languages.install(app)
+    languages.install(app, easy=area == "caller")
     app.register_error_handler(HTTPException, _error_page)
     app.after_request(lambda response: _harden(response, site, frames))
     return app
+
+
+def let_own_pages_frame() -> None:
+    """For this one response."""
+    g.framed = True
 
 
 def _error_page(error: HTTPException) -> tuple[str, int, list[tuple[str, str]]]:
@@ -54,6 +59,11 @@ def _error_page(error: HTTPException) -> tuple[str, int, list[tuple[str, str]]]:
 
 
 def _harden(response: Response, site: Site, frames: tuple[str, ...]) -> Response:
+    headers = response.headers
+    headers["X-Content-Type-Options"] = "nosniff"
+    # The rest governs documents. On thirty small scripts it would weigh a quarter as much as they do.
+    if request.endpoint == "static" and response.mimetype in ("text/css", "text/javascript"):
+        return response
     # Older Safari does not count a WebSocket as 'self'.
     own_socket = f"{'wss' if request.is_secure else 'ws'}://{request.host}" if request.host else ""
     policy = {
@@ -63,16 +73,16 @@ def _harden(response: Response, site: Site, frames: tuple[str, ...]) -> Response
         "img-src": f"'self' data: {ONLINE_TILES if site.map == 'online' else ''}",
         "connect-src": f"'self' {own_socket}",
         "frame-src": " ".join(frames) or "'none'",
-        "frame-ancestors": site.demo_home or "'none'",
+        "frame-ancestors": " ".join(filter(None, [g.get("framed") and "'self'", site.demo_home])) or "'none'",
+        "worker-src": "'self'",
+        "manifest-src": "'self'",
         "form-action": "'self'",
         "base-uri": "'none'",
     }
-    headers = response.headers
     headers["Content-Security-Policy"] = "; ".join(
         f"{name} {value}".strip() for name, value in policy.items()
     )
     headers["Referrer-Policy"] = "no-referrer"
-    headers["X-Content-Type-Options"] = "nosniff"
     headers["X-Robots-Tag"] = "noindex"
     headers.setdefault("Cache-Control", "no-store")
     if request.is_secure:

@@ -1,5 +1,6 @@
 // 外出先: the fix on a map, a pin, and a landmark. The call can be sent with any of them, or none.
 
+import { metresBetween } from "../common/distance.js";
 import { wellFormed } from "../common/outbox.js";
 import { $, say, setup, write } from "../common/page.js";
 import { current, onScreen, remember } from "./screens.js";
@@ -7,6 +8,7 @@ import { current, onScreen, remember } from "./screens.js";
 // A call with no position goes to the home centre, so a fix that is on its way is worth a moment.
 const FIX_GRACE_MS = 3000;
 const TOWN_ZOOM = 13;
+const JITTER_M = 50;
 
 export function setUpAway(gps, dial) {
   let map = null;
@@ -15,8 +17,10 @@ export function setUpAway(gps, dial) {
 
   function render() {
     const { screen, pin } = current();
+    for (const help of document.querySelectorAll(".location-off"))
+      help.hidden = !["denied", "failed"].includes(gps.status);
     if (screen !== "away") return;
-    write($("#gps-status"), say(pin ? "gps-pinned" : `gps-${gps.status}`));
+    write($("#gps-status"), say(`gps-${pin ? "pinned" : statusOf(gps)}`));
     $("#unpin").hidden = !pin;
     if (!map) return;
     map.show({ fix: gps.fix, pin });
@@ -37,7 +41,7 @@ export function setUpAway(gps, dial) {
     opened = true;
     try {
       const { openMap } = await import("../common/map/map.js");
-      map = await openMap($("#map"), setup.map);
+      map = await openMap($("#map"), `${setup.base}/map`);
       map.onPick(setPin);
     } catch {
       opened = false;
@@ -55,7 +59,7 @@ export function setUpAway(gps, dial) {
   });
   gps.addEventListener("change", render);
   $("#unpin").addEventListener("click", () => setPin(null));
-  $("#landmark").addEventListener("change", ({ target }) => remember({ landmark: target.value }));
+  $("#landmark").addEventListener("input", ({ target }) => remember({ landmark: target.value }));
   $("#send-away").addEventListener("click", async ({ currentTarget: button }) => {
     button.disabled = true;
     if (!current().pin) await gps.outcome(FIX_GRACE_MS);
@@ -65,8 +69,9 @@ export function setUpAway(gps, dial) {
   });
 }
 
+/** A fix that the gateway will not route on is as good as none, and the caller should add a pin or an address. */
+const statusOf = ({ status, fix }) => (fix?.accuracy_m > setup.limits.accuracy ? "failed" : status);
+
 function moved(from, to) {
-  if (!to) return false;
-  const aboutFiftyMetres = 0.0005;
-  return !from || Math.hypot(from.lat - to.lat, from.lon - to.lon) > aboutFiftyMetres;
+  return Boolean(to) && (!from || metresBetween(from, to) > JITTER_M);
 }

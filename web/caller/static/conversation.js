@@ -1,111 +1,107 @@
-// The call screen. It says "sent", "reached the desk" and "accepted" only when each is so.
+// The call screen's chat.
 
 import { Composer, followEnd, showLines } from "../common/chat.js";
-import { $, fill, say, setup } from "../common/page.js";
+import { $, onItem, say, setup, write } from "../common/page.js";
 import { clockTime } from "../common/time.js";
-import { current, go, onScreen } from "./screens.js";
+import { findCall, screenOf } from "./calls.js";
+import { announcePresence } from "./presence.js";
+import { current, go, onScreen, settle } from "./screens.js";
+import { showStanding } from "./waiting.js";
 
-// When to suggest asking a bystander: soon if no desk has the call, later if it is ringing at one.
-const UNDELIVERED_MS = 10000;
-const UNANSWERED_MS = 60000;
-
-/** The feed's calls and the ones that it does not know yet, newest first. */
-export function ownCalls(feed) {
-  const dialled = feed
-    .pending()
-    .filter((event) => event.kind === "call.placed" && !feed.calls.has(event.id))
-    .map(({ id, emergency, tapped_at, standing }) => ({
-      id,
-      emergency,
-      placed_at: tapped_at,
-      ring: 1,
-      status: standing === "stored" ? "waiting" : standing,
-    }));
-  return [...dialled, ...feed.calls.values()].sort(
-    (a, b) => Date.parse(b.placed_at) - Date.parse(a.placed_at),
-  );
-}
+const TYPING_MS = 4000;
 
 export function setUpConversation(feed) {
   const toEnd = followEnd($("#scroller"));
   const composer = new Composer($("#composer"), setup.origin, {
     enterSends: false,
+    onType: () => announce(),
     onSend(callId, text) {
       feed.send("caller.message", callId, { text });
+      announce();
       toEnd();
     },
   });
-  let wait = { for: null, since: 0 };
-
-  function waitedMs(what) {
-    if (wait.for !== what) wait = { for: what, since: performance.now() };
-    return performance.now() - wait.since;
-  }
+  const announce = announcePresence(feed, (callId) => composer.draftOf(callId));
+  let typing = { call: null, until: 0 };
+  let replies = 0;
 
   function render() {
     const state = current();
     if (state.screen !== "call") return;
-    const call = ownCalls(feed).find(({ id }) => id === state.call);
+    const call = findCall(feed, state.call);
     if (!call && feed.loaded) return go({ screen: "start" }); // a tab restored long after its call
+    if (call && call.emergency !== state.emergency) return go(screenOf(call)); // opened by a mailed link
     composer.show(state.call);
 
     const lines = feed.transcript(state.call, "caller");
-    showLines($("#lines"), lines, "caller", note);
-    showMilestones(call);
-    showWaiting(call);
+    const marks = marksOf(lines, call);
+    const theirs = lines.filter((line) => line.side === "dispatcher");
+    showLines($("#lines"), lines, {
+      side: "caller",
+      note: (line) =>
+        `${marks.has(line) ? say(`line-${marks.get(line)}`) : speaker(line, call)} ${clockTime(line.at)}`,
+      photoUrl: (line) => `${setup.base}/calls/${line.call}/photos/${line.id}`,
+      answerable: openQuestion(lines),
+    });
+    const stuck = [...marks.values()].some((mark) => mark === "unsent" || mark === "sent");
+    showStanding(call, { stuck, offline: feed.lost });
 
-    const stuck = lines.some((line) => line.standing === "unsent");
-    const waiting = !call || stuck || ["unsent", "waiting"].includes(call.status);
-    const patience = call?.delivered && !stuck ? UNANSWERED_MS : UNDELIVERED_MS;
-    const waited = waitedMs(waiting && `${state.call} ${call?.ring} ${stuck && call?.status !== "unsent"}`);
-    $("#unanswered").hidden = call?.status !== "refused" && !(waiting && waited > patience);
+    if (theirs.length !== replies) {
+      replies = theirs.length;
+      typing.until = 0;
+      toEnd();
+    }
+    $("#typing").hidden = typing.call !== state.call || performance.now() > typing.until;
+    write($("#typing"), say("typing"));
   }
 
+  onItem($("#lines"), (id) => {
+    const [choice, question] = id.split(" ");
+    const { call } = current();
+    const phrase = feed.transcript(call).find((line) => line.id === question).choices[choice];
+    settle();
+    feed.send("caller.message", call, {
+      text: phrase.ja,
+      phrase,
+      reply_to: question,
+      choice: Number(choice),
+    });
+    toEnd();
+  });
+  feed.on("signal:typing", ({ call }) => {
+    typing = { call, until: performance.now() + TYPING_MS };
+    render();
+  });
   onScreen(() => {
     render();
     toEnd();
   });
-  feed.addEventListener("change", render);
+  feed.on("change", render);
   setInterval(render, 1000);
+  return toEnd;
 }
 
-function note(line) {
-  const standing = { unsent: "line-unsent", refused: "line-refused" }[line.standing] ?? "line-sent";
-  return `${say(line.side === "caller" ? standing : "dispatcher")} ${clockTime(line.at)}`;
-}
-
-function showMilestones(call) {
-  const accepted = call?.accepted_at;
-  const completed = call?.status === "completed";
-  $("#opening").hidden = !accepted;
-  fill($("#opening"), {
-    accepted: accepted && say("accepted", { time: clockTime(accepted) }),
-    greeting: accepted && say("greeting", { centre: call.centre }),
-  });
-  $("#closing").hidden = !completed;
-  fill($("#closing"), {
-    closing: completed && say(`closing-${call.emergency}`),
-    time: clockTime(call?.completed_at),
-  });
-}
-
-function showWaiting(call) {
-  const card = $("#waiting");
-  card.hidden = !["unsent", "refused", "waiting"].includes(call?.status);
-  if (card.hidden) return;
-  const sent = call.status === "waiting";
-  const ringing = call.ring > 1 ? "again" : "calling";
-  for (const heading of card.querySelectorAll("[data-stage]")) {
-    heading.hidden = heading.dataset.stage !== (sent ? ringing : call.status);
+/** How far each of the caller's own lines has got. */
+function marksOf(lines, call) {
+  const marks = new Map();
+  let number = 0;
+  for (const line of lines.filter(({ side }) => side === "caller")) {
+    if (line.standing === "settled") number += 1;
+    if (line.standing !== "settled") marks.set(line, line.standing === "stored" ? "sent" : line.standing);
+    else if (number <= call.read) marks.set(line, "read");
+    else marks.set(line, number <= call.reached ? "reached" : "sent");
   }
-  $(".progress", card).hidden = $("#keep-open").hidden = call.status === "refused";
-  const reached = { sent, delivered: Boolean(call.delivered), accepted: false };
-  let begun = true;
-  for (const step of card.querySelectorAll("[data-progress]")) {
-    const done = reached[step.dataset.progress];
-    step.hidden = !begun;
-    $(".done", step).hidden = !done;
-    $(".not-yet", step).hidden = done;
-    begun &&= done;
-  }
+  return marks;
+}
+
+function speaker(line, call) {
+  if (call.practice) return say("practice");
+  return Object.keys(call.centres).length > 1 ? call.centres[line.centre] : say("dispatcher");
+}
+
+/** The latest message with answer buttons, until one of them has been pressed. */
+function openQuestion(lines) {
+  const asked = lines.filter((line) => line.choices?.length > 0).pop();
+  const answered = lines.slice(lines.indexOf(asked)).some((line) => line.side === "caller" && line.phrase);
+  return answered ? null : asked;
 }

@@ -15,6 +15,8 @@ export class Gps extends EventTarget {
   constructor() {
     super();
     fromDemo("position", (fix) => this.#become(fix ? "found" : "denied", fix));
+    // A phone that was asleep may have travelled.
+    document.addEventListener("visibilitychange", () => this.#watch !== null && this.start());
   }
 
   /** Called at the first tap, so that there is usually a fix by the third. */
@@ -22,14 +24,14 @@ export class Gps extends EventTarget {
     if (framedByDemo) return;
     if (!navigator.geolocation) return this.#become("failed", null);
     this.stop();
-    if (Date.now() - this.#foundAt > STALE_MS) this.#become("searching", null);
+    if (this.#isStale()) this.#become("searching", null);
     this.#watch = navigator.geolocation.watchPosition(
       ({ coords }) => {
         this.#foundAt = Date.now();
         this.#become("found", { lat: coords.latitude, lon: coords.longitude, accuracy_m: coords.accuracy });
       },
       (error) => {
-        if (!this.fix) this.#become(error.code === error.PERMISSION_DENIED ? "denied" : "failed", null);
+        if (this.#isStale()) this.#become(error.code === error.PERMISSION_DENIED ? "denied" : "failed", null);
       },
       { enableHighAccuracy: true, maximumAge: 10000, timeout: 20000 },
     );
@@ -47,6 +49,10 @@ export class Gps extends EventTarget {
       this.addEventListener("change", resolve, { once: true });
       setTimeout(resolve, limitMs);
     });
+  }
+
+  #isStale() {
+    return Date.now() - this.#foundAt > STALE_MS;
   }
 
   #become(status, fix) {

@@ -2,33 +2,42 @@
 
 import { CallFeed } from "../common/feed.js";
 import { $, fill, onItem, say, setup, syncList } from "../common/page.js";
+import { keepPreferences } from "../common/preferences.js";
 import { clockTime } from "../common/time.js";
+import { holdAttention } from "./attention.js";
 import { setUpAway } from "./away.js";
-import { ownCalls, setUpConversation } from "./conversation.js";
+import { setUpBystander } from "./bystander.js";
+import { findCall, ownCalls, screenOf } from "./calls.js";
+import { setUpConversation } from "./conversation.js";
 import { Gps } from "./gps.js";
-import { current, go, onScreen, show } from "./screens.js";
+import { keepForOffline } from "./offline.js";
+import { reportPositions } from "./presence.js";
+import { current, go, goAside, onScreen, STEPS, show } from "./screens.js";
+import { isHeldBack, outgoing, setUpUnsent } from "./unsent.js";
 
-const STEPS = new Set(["kind", "where", "saved", "away"]);
+const LOAD_RETRY_MS = 3000;
 
 const gps = new Gps();
 const feed = new CallFeed({
   origin: setup.origin,
+  owner: setup.onlyCall ?? setup.origin,
   hello: { token: setup.token },
   silenceMs: 12000,
   redialOnWake: true,
+  outgoing,
 });
 
 function dial(place) {
-  const { screen, emergency } = current();
+  const { screen, emergency, practice } = current();
   // The screen changes in the same breath, so a second tap finds no step to finish.
   if (!STEPS.has(screen)) return;
-  const tapped_at = new Date().toISOString();
-  const call = feed.send("call.placed", null, { emergency, fix: gps.fix, tapped_at, ...place });
-  go({ screen: "call", call, emergency });
+  const details = { emergency, fix: gps.fix, tapped_at: new Date().toISOString(), ...place };
+  const id = feed.send(practice ? "practice.placed" : "call.placed", null, details);
+  go(screenOf({ id, emergency, practice }));
 }
 
 function offerOpenCalls() {
-  const calls = ownCalls(feed).filter(({ status }) => status !== "refused");
+  const calls = ownCalls(feed).filter(({ status, practice }) => status !== "refused" && !practice);
   syncList($("#offers"), $("#offer"), calls, (element, call) => {
     element.dataset.emergency = call.emergency;
     fill(element, {
@@ -46,29 +55,57 @@ function onTap(selector, act) {
   }
 }
 
-let locating = false;
-onScreen(({ screen }) => {
-  if (STEPS.has(screen) === locating) return;
-  locating = !locating;
-  if (locating) gps.start();
-  else gps.stop();
-});
+/** What only a call in progress needs, kept off the first screen. A failed import is remembered, hence `?`. */
+async function load(name, start, tries = 0) {
+  try {
+    await start(await import(`./${name}.js${tries ? `?${tries}` : ""}`));
+  } catch {
+    setTimeout(() => load(name, start, tries + 1), LOAD_RETRY_MS);
+  }
+}
 
-setUpAway(gps, dial);
-setUpConversation(feed);
-onTap("[data-begin]", () => go({ screen: "kind" }));
-onTap("[data-emergency]", ({ emergency }) => go({ screen: "where", emergency }));
-onTap("[data-go]", ({ go: screen }) => go({ screen, emergency: current().emergency }));
-onTap("[data-choice]", ({ choice, saved }) => dial({ choice, saved }));
-onItem($("#offers"), (call) => {
-  go({ screen: "call", call, emergency: ownCalls(feed).find(({ id }) => id === call).emergency });
+const toEnd = setUpConversation(feed);
+let loaded = false;
+function loadTheRest() {
+  if (loaded || (current().screen !== "call" && feed.calls.size === 0)) return;
+  loaded = true;
+  load("questions", (module) => module.setUpQuestions(feed, toEnd));
+  load("photos", (module) => module.setUpPhotos(toEnd));
+  load("beacon", (module) => module.setUpBeacon(feed));
+}
+
+keepPreferences($("#preferences"), "caller");
+if (!setup.onlyCall) setUpAway(gps, dial);
+setUpUnsent(feed);
+setUpBystander();
+reportPositions(feed, gps);
+holdAttention(feed);
+
+onTap("[data-begin]", ({ begin }) => go({ screen: "kind", practice: begin === "practice" }));
+onTap("[data-emergency]", ({ emergency }) =>
+  go({ screen: "where", emergency, practice: current().practice }),
+);
+onTap("[data-go]", ({ go: screen }) => {
+  const { emergency, practice } = current();
+  go(screen === "start" ? { screen } : { screen, emergency, practice });
 });
-feed.addEventListener("change", () => {
+onTap("[data-choice]", ({ choice, saved }) => dial({ choice, saved }));
+onTap("[data-aside]", ({ aside }) => goAside(aside));
+onTap("[data-return]", () => go(current().from));
+onTap("#add-photo", () => $("#photo").click());
+onItem($("#offers"), (id) => go(screenOf(findCall(feed, id))));
+onScreen(loadTheRest);
+feed.on("change", () => {
   $("#offline").hidden = !feed.lost;
   offerOpenCalls();
+  loadTheRest();
 });
-feed.addEventListener("rejected", () => go({ screen: "unknown" }));
+feed.on("rejected", () => go({ screen: "unknown" }));
 
 offerOpenCalls();
 if (current().screen === "unknown") history.replaceState(null, "");
-show();
+const heldBack = ownCalls(feed).find((call) => !call.practice && isHeldBack(call.id, call.placed_at));
+const opening = setup.onlyCall ? { id: setup.onlyCall } : heldBack;
+if (opening && current().screen === "start") go(screenOf(opening));
+else show();
+keepForOffline();

@@ -6,6 +6,8 @@ const START = { screen: "start" };
 // Long enough that the second half of a double tap cannot answer the next question.
 const SETTLE_MS = 350;
 
+export const STEPS = new Set(["kind", "where", "saved", "away"]);
+
 const listeners = [];
 let settling;
 
@@ -18,11 +20,13 @@ export function onScreen(listener) {
 /** There is one entry beyond the start, so the phone's own back button always leads there. */
 export function go(state) {
   history[current().screen === "start" ? "pushState" : "replaceState"](state, "");
-  const main = $("main");
-  main.classList.add("settling");
-  clearTimeout(settling);
-  settling = setTimeout(() => main.classList.remove("settling"), SETTLE_MS);
+  settle();
   show();
+}
+
+/** A screen that is looked at and then left for where the caller was. */
+export function goAside(screen) {
+  go({ screen, from: current() });
 }
 
 /** Keeps something with the screen, without leaving it. */
@@ -30,14 +34,23 @@ export function remember(fields) {
   history.replaceState({ ...current(), ...fields }, "");
 }
 
+/** Takes no tap for a moment, because what is under the finger has just changed. */
+export function settle() {
+  $("main").classList.add("settling");
+  clearTimeout(settling);
+  settling = setTimeout(() => $("main").classList.remove("settling"), SETTLE_MS);
+}
+
 export function show() {
   const state = current();
-  for (const section of document.querySelectorAll("[data-screen]")) {
-    section.hidden = section.dataset.screen !== state.screen;
-  }
-  for (const element of document.querySelectorAll("[data-only]")) {
-    element.hidden = element.dataset.only !== state.emergency;
-  }
+  const showOnly = (selector, wanted) => {
+    for (const element of document.querySelectorAll(selector)) element.hidden = !wanted(element.dataset);
+  };
+  showOnly("[data-screen]", ({ screen }) => screen === state.screen);
+  showOnly("[data-only]", ({ only }) => only === (state.emergency ?? ""));
+  showOnly("[data-practice]", () => state.practice);
+  showOnly("[data-real]", () => !state.practice);
+  document.body.classList.toggle("practising", Boolean(state.practice));
   const section = $(`[data-screen="${state.screen}"]`);
   section.dataset.emergency = state.emergency ?? "";
   $("h1", section).focus();

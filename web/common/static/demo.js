@@ -2,7 +2,8 @@
 
 const home = document.querySelector('meta[name="demo-home"]')?.content;
 
-export const framedByDemo = Boolean(home) && window.parent !== window;
+export const inDemo = Boolean(home);
+export const framedByDemo = inDemo && window.parent !== window;
 
 /** Asks the home page for `topic`, and calls `take` with its answer and with every later change. */
 export function fromDemo(topic, take) {

@@ -1,9 +1,12 @@
 import { Link } from "./link.js";
 import { newId, Outbox } from "./outbox.js";
 
+const isLine = (event) => event.kind.endsWith(".message");
+
 /**
  * The calls that this page may see, kept current over the link, together with what it has yet to send.
- * Emits "change", "refused" ({event, code}) and "rejected" (a code).
+ * Emits "change", "page" (its body), "receipt" ({event, outcome, code}), "rejected" (a code), and each signal
+ * under its own name.
  */
 export class CallFeed extends EventTarget {
   calls = new Map();
@@ -28,6 +31,7 @@ export class CallFeed extends EventTarget {
       outbox: this.#outbox,
       onPage: (page) => this.#takePage(page),
       onReceipt: (event, receipt) => this.#takeReceipt(event, receipt),
+      onSignal: ({ name, body }) => this.#emit(`signal:${name}`, body),
       onRejected: (code) => this.#emit("rejected", code),
       onDrop: () => {
         this.lost = true;
@@ -45,6 +49,28 @@ export class CallFeed extends EventTarget {
     return id;
   }
 
+  on(name, listener) {
+    this.addEventListener(name, ({ detail }) => listener(detail));
+  }
+
+  signal(name, body) {
+    this.#link.signal(name, body);
+  }
+
+  /** Sends what `outgoing` held back before. */
+  flush() {
+    this.#link.flush();
+    this.#emit("change");
+  }
+
+  /** Takes everything about a call out of the outbox. */
+  withdraw(callId) {
+    for (const event of this.#outbox.events()) {
+      if (event.subject === callId) this.#outbox.remove(event.id);
+    }
+    this.#emit("change");
+  }
+
   /** This page's own events that the feed may not show yet, each with its `standing`. */
   pending() {
     const unsent = this.#outbox.events().filter((event) => !this.#answered.has(event.id));
@@ -57,9 +83,19 @@ export class CallFeed extends EventTarget {
     const waiting = (line) => Number(line.standing !== "settled");
     const known = [...lines.values()].sort((a, b) => waiting(a) - waiting(b) || a.position - b.position);
     const own = this.pending().filter(
-      (event) => event.subject === callId && event.text && !lines.has(event.id),
+      (event) => event.subject === callId && isLine(event) && !lines.has(event.id),
     );
     return [...known, ...own.map((event) => ({ ...event, side }))];
+  }
+
+  /** Adds calls and lines, from a page or from a search. */
+  take(body) {
+    for (const call of body.calls) this.calls.set(call.id, call);
+    for (const line of body.lines) {
+      if (!this.#lines.has(line.call)) this.#lines.set(line.call, new Map());
+      this.#lines.get(line.call).set(line.id, line);
+    }
+    for (const shown of [...body.calls, ...body.lines]) this.#answered.delete(shown.id);
   }
 
   forget(callId) {
@@ -72,12 +108,7 @@ export class CallFeed extends EventTarget {
       this.calls.clear();
       this.#lines.clear();
     }
-    for (const call of body.calls) this.calls.set(call.id, call);
-    for (const line of body.lines) {
-      if (!this.#lines.has(line.call)) this.#lines.set(line.call, new Map());
-      this.#lines.get(line.call).set(line.id, line);
-    }
-    for (const shown of [...body.calls, ...body.lines]) this.#answered.delete(shown.id);
+    this.take(body);
 
     const faults = body.faults ?? [];
     const news =
@@ -86,16 +117,17 @@ export class CallFeed extends EventTarget {
     // An old call that rings again arrives without its earlier lines, which a snapshot brings.
     const whole =
       reset || more || body.calls.every((call) => (this.#lines.get(call.id)?.size ?? 0) >= call.messages);
+    this.#emit("page", body);
     if (news) this.#emit("change");
     return whole;
   }
 
   #takeReceipt(event, { outcome, code }) {
     const shown = this.calls.has(event.id) || this.#lines.get(event.subject)?.has(event.id);
-    if (!shown && (event.text || event.id === event.subject)) {
+    if (!shown && (isLine(event) || event.id === event.subject)) {
       this.#answered.set(event.id, { ...event, standing: outcome });
     }
-    if (outcome === "refused") this.#emit("refused", { event, code });
+    this.#emit("receipt", { event, outcome, code });
     this.#emit("change");
   }
 

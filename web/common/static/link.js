@@ -23,6 +23,7 @@ export class Link {
   /**
    * @param options.hello credentials for the server
    * @param options.silenceMs how long without a page means that the link is dead
+   * @param options.outgoing picks from the outbox what may go now, and may add to it
    * @param options.onPage returns false to be sent a fresh snapshot
    */
   constructor(options) {
@@ -40,7 +41,8 @@ export class Link {
   /** Sends the outbox, one batch at a time, which keeps its order. */
   flush() {
     const socket = this.#socket;
-    const batch = this.#options.outbox.events().slice(0, BATCH_EVENTS);
+    const { outbox, outgoing = (events) => events } = this.#options;
+    const batch = outgoing(outbox.events()).slice(0, BATCH_EVENTS);
     if (!socket?.connected || this.#sending || batch.length === 0) return;
     this.#sending = true;
     this.#receipt = setTimeout(() => this.#drop(), 2 * this.#options.silenceMs);
@@ -55,6 +57,11 @@ export class Link {
       if (this.#takeReceipts(batch, answer.receipts)) resume();
       else this.#receipt = setTimeout(resume, RETRY_MS);
     });
+  }
+
+  /** A transient message: sent if there is a link just now, and otherwise dropped. */
+  signal(name, body) {
+    if (this.#socket?.connected) this.#socket.emit("signal", { name, body });
   }
 
   #takeReceipts(batch, receipts) {
@@ -83,6 +90,7 @@ export class Link {
       socket.emit("follow", this.#cursor);
     });
     socket.on("page", (page) => this.#takePage(page));
+    socket.on("signal", this.#options.onSignal);
     socket.on("disconnect", () => this.#drop());
     socket.on("connect_error", ({ data }) => {
       this.#drop(data?.code ? REJECTED_RETRY_MS : undefined);

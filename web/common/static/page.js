@@ -12,6 +12,9 @@ export function say(key, values = {}) {
   return (words[key] ?? key).replace(/\{(\w+)\}/g, (_, name) => values[name] ?? "");
 }
 
+/** A fixed question or answer, in this page's language. */
+export const inLanguage = (phrase) => phrase[document.documentElement.dataset.language] ?? phrase.ja;
+
 /** Sets text, never markup, and leaves it alone if it is the same, so that a selection survives. */
 export function write(element, text) {
   if (element.textContent !== text) element.textContent = text;
@@ -45,10 +48,17 @@ export function syncList(list, template, items, update) {
   });
 }
 
+export async function fetchJson(url, signal) {
+  const response = await fetch(url, { headers: { Accept: "application/json" }, signal });
+  if (!response.ok) throw new Error(`the server answered ${response.status}`);
+  return response.json();
+}
+
 /** Calls `act` with the id of the list item whose button was pressed. */
 export function onItem(list, act) {
   list.addEventListener("click", ({ target }) => {
-    const id = target.closest("button")?.closest("[data-id]")?.dataset.id;
-    if (id) act(id);
+    const button = target.closest("button");
+    const id = button?.closest("[data-id]")?.dataset.id;
+    if (id) act(id, button);
   });
 }

@@ -1,17 +1,30 @@
 // The bands at the top: waiting calls, faults and notices.
 
-import { $, fill, say, syncList, write } from "../common/page.js";
+import { $, fill, say, setup, syncList, write } from "../common/page.js";
 import { clockTime } from "../common/time.js";
-import { callerName, placeName } from "./wording.js";
+import { callerName, centreName, lastTransfer, placeName, worstFlag } from "./wording.js";
 
 const TITLE = document.title;
+// When a call leaves the band the next slides under the pointer. A double click must not accept that one too.
+const SETTLE_MS = 700;
+
+let settling;
+
+export function settleRinging() {
+  $("#ringing").classList.add("settling");
+  clearTimeout(settling);
+  settling = setTimeout(() => $("#ringing").classList.remove("settling"), SETTLE_MS);
+}
 
 /** @param accepting the ids of calls whose 受理 is on its way to the desk */
 export function showRinging(waiting, accepting) {
   const band = $("#ringing");
+  const rows = [...$("ol", band).children];
+  if (waiting.length > 0 && rows.some((row, index) => row.dataset.id !== waiting[index]?.id)) settleRinging();
   band.hidden = waiting.length === 0;
   const next = waiting.find(({ id }) => !accepting.has(id));
   syncList($("ol", band), $("#ring"), waiting, (element, call) => {
+    const [first] = call.ringing_at;
     element.dataset.emergency = call.placed.emergency;
     $("button", element).disabled = accepting.has(call.id);
     $("kbd", element).hidden = call !== next;
@@ -20,8 +33,11 @@ export function showRinging(waiting, accepting) {
       place: placeName(call),
       name: callerName(call),
       time: clockTime(call.rang_at, { exact: true }),
+      flag: worstFlag(call),
       outside: !call.inside && say("outside"),
-      again: call.ring > 1 && say("again"),
+      again:
+        call.cause === "transfer" ? lastTransfer(call) : call.cause !== "new" && say(`cause-${call.cause}`),
+      "standing-in": first !== setup.centre && say("standing-in", { centre: centreName(call, first) }),
     });
   });
 
@@ -39,11 +55,10 @@ export function showFaults(faults) {
     element.dataset.state = state;
     $("button", element).hidden = state === "acknowledged";
     fill(element, {
+      cleared: state === "returned" && say("fault-cleared"),
       what: say(`fault-${key}`),
       remedy: state !== "returned" && say(`remedy-${key}`),
-      state: say(state === "returned" ? "fault-returned" : "fault-since", {
-        time: clockTime(since, { exact: true }),
-      }),
+      since: say("fault-since", { time: clockTime(since, { exact: true }) }),
     });
   });
 }

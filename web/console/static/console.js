@@ -2,61 +2,92 @@
 
 import { CallFeed } from "../common/feed.js";
 import { $, onItem, setup, write } from "../common/page.js";
+import { keepPreferences } from "../common/preferences.js";
 import { Shelf } from "../common/shelf.js";
 import { clockTime } from "../common/time.js";
-import { acknowledge, notify, showFaults, showRinging } from "./alerts.js";
+import { setUpActions } from "./actions.js";
+import { acknowledge, notify, settleRinging, showFaults, showRinging } from "./alerts.js";
+import { dismiss } from "./confirm.js";
 import { showDetails } from "./details.js";
-import { inOrder, showList } from "./list.js";
+import { closeDrawer, isOpen, openDrawer } from "./drawers.js";
+import { setUpKeys } from "./keys.js";
+import { inOrder, showCalls } from "./list.js";
 import { watchForNotices } from "./notices.js";
+import { CallerPresence, reportReading } from "./presence.js";
+import { setUpSearch } from "./search.js";
+import { setUpSound } from "./sound.js";
 import { Talk } from "./talk.js";
-import { isMine } from "./wording.js";
+import { setUpTemplates } from "./templates.js";
+import { townNews } from "./towns.js";
+import { isMine, isOver } from "./wording.js";
 
 const owner = `${setup.origin}/${setup.user}`;
-const feed = new CallFeed({ origin: setup.origin, owner, hello: { user: setup.user }, silenceMs: 4000 });
-const talk = new Talk(feed);
+const feed = new CallFeed({ origin: setup.origin, owner, hello: { user: setup.user }, silenceMs: 3500 });
 const kept = new Shelf("sessionStorage", `console/${owner}`);
-/** How many of each caller's messages have been on this screen. */
-const seen = new Map();
 let selectedId = kept.get("selected");
+let rung = new Set();
+
+const selected = () => feed.calls.get(selectedId);
+const talk = new Talk(feed, new CallerPresence(feed, () => talk.show(selected())));
+const showActions = setUpActions(feed, () => talk.hasDraft);
+const reportRead = reportReading(feed, selected);
 
 function render() {
   $("#cut-off").hidden = !feed.lost;
   if (!feed.loaded) return;
   const calls = listed();
   const waiting = calls.filter((call) => call.status === "waiting");
-  if (!feed.calls.has(selectedId)) selectedId = (calls.find(isMine) ?? waiting[0])?.id;
-  const selected = feed.calls.get(selectedId);
-  if (selected) seen.set(selected.id, selected.caller_messages);
+  followTheWork(calls, waiting);
   const accepting = feed.pending().filter(({ kind }) => kind === "call.accepted");
 
   showRinging(waiting, new Set(accepting.map(({ subject }) => subject)));
   showFaults(feed.faults);
-  showList(calls, selectedId, (call) =>
-    call.completed_at ? 0 : call.caller_messages - (seen.get(call.id) ?? 0),
-  );
-  $("#no-selection").hidden = Boolean(selected);
-  talk.show(selected);
-  showDetails(selected);
+  showCalls($("#calls"), calls, selectedId);
+  $("#no-calls").hidden = calls.length > 0;
+  $("#no-selection").hidden = Boolean(selected());
+  talk.show(selected());
+  showDetails(selected());
+  showActions(selected());
+  reportRead();
 }
 
-/** The calls in order. A console stays open for months, so the oldest completed ones are let go. */
+/** A new call takes the screen from one that is over, but never from one that is going on. */
+function followTheWork(calls, waiting) {
+  const fresh = waiting.find(({ id }) => !rung.has(id));
+  rung = new Set(waiting.map(({ id }) => id));
+  if (selected()?.status === "hidden" && !isOpen("search")) turnTo(null);
+  if (!selected()) turnTo((calls.find(isMine) ?? waiting[0])?.id);
+  else if (fresh && isOver(selected())) turnTo(fresh.id);
+}
+
+/** The calls in order. A console stays open for months, so the oldest that are over are let go. */
 function listed() {
-  const completed = inOrder(feed.calls.values()).filter((call) => call.status === "completed");
-  for (const { id } of completed.slice(setup.shownCompleted)) {
-    feed.forget(id);
-    seen.delete(id);
+  const over = inOrder(feed.calls.values()).filter(isOver);
+  const visible = over.filter(({ status }) => status !== "hidden").slice(0, setup.limits.completed);
+  for (const call of over) {
+    if (!visible.includes(call) && call.id !== selectedId) feed.forget(call.id);
   }
-  return inOrder(feed.calls.values());
+  return inOrder(feed.calls.values()).filter(({ status }) => status !== "hidden");
+}
+
+function turnTo(id) {
+  if ((id ?? null) === (selectedId ?? null)) return;
+  dismiss();
+  selectedId = id;
+  kept.set("selected", id ?? null);
 }
 
 function select(id) {
-  selectedId = id;
-  kept.set("selected", id);
+  turnTo(id);
   render();
 }
 
 function accept(id) {
+  if (rung.size > 1) settleRinging();
   notify("");
+  dismiss();
+  // The editor stays, with whatever was being written in it.
+  if (!isOpen("editor")) closeDrawer();
   feed.send("call.accepted", id, { ring: feed.calls.get(id).ring });
   select(id);
 }
@@ -69,39 +100,28 @@ function step(by) {
   $('#calls [aria-current="true"]').scrollIntoView({ block: "nearest" });
 }
 
-/** A key presses the first such button that is there to be pressed. */
-function press(selector) {
-  [...document.querySelectorAll(selector)].find((button) => button.offsetParent && !button.disabled)?.click();
-}
-
-const KEYS = {
-  F2: () => press("#ringing button"),
+setUpKeys({
   F4: () => talk.focus(),
-  F7: () => press("#faults button"),
-  F8: () => press("#complete"),
-  F9: () => press("#take-over"),
-  Escape: () => notify(""),
+  Escape: () => dismiss() || closeDrawer() || notify(""),
   "Alt+ArrowUp": () => step(-1),
   "Alt+ArrowDown": () => step(1),
-};
-
-document.addEventListener("keydown", (event) => {
-  const act = KEYS[(event.altKey ? "Alt+" : "") + event.key];
-  // F7 to F9 and Escape also belong to the Japanese input method while it is converting.
-  if (!act || event.isComposing || event.ctrlKey || event.metaKey || $("#confirm").open) return;
-  event.preventDefault();
-  // A held F2 must not accept one call after another.
-  if (!event.repeat || event.altKey) act();
 });
-
+setUpSearch(feed, select);
+setUpTemplates(feed, (template) => talk.pick(template));
+setUpSound(feed, keepPreferences($("#settings form"), "console"));
+watchForNotices(feed);
 onItem($("#ringing"), accept);
 onItem($("#calls"), select);
 onItem($("#faults"), acknowledge);
 $("#notice button").addEventListener("click", () => notify(""));
-watchForNotices(feed);
-feed.addEventListener("change", render);
-feed.addEventListener("rejected", () => location.assign("/"));
+$("#open-settings").addEventListener("click", () => openDrawer("settings"));
+townNews.addEventListener("change", render);
+feed.on("change", render);
+feed.on("rejected", () => location.assign("/"));
 
-const tick = () => write($("#clock"), clockTime(Date.now(), { exact: true }));
+function tick() {
+  write($("#clock"), clockTime(Date.now(), { exact: true }));
+  talk.show(selected()); // a caller goes offline by saying nothing
+}
 tick();
 setInterval(tick, 500);

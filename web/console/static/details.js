@@ -1,58 +1,59 @@
-// Who is calling, and from where.
+// Who is calling, from where, and what they have answered.
 
-import { openMap } from "../common/map/map.js";
-import { $, fill, say, write } from "../common/page.js";
+import { $, fill, inLanguage, say, syncList } from "../common/page.js";
 import { clockTime } from "../common/time.js";
-import { distance, placeName } from "./wording.js";
+import { showPositions } from "./positions.js";
+import { townsNear } from "./towns.js";
+import { centreName, placeName } from "./wording.js";
 
-const HELD_UP_MS = 120000;
+const HELD_UP_MS = 60000;
 
-let shown = null;
-let map = null;
-let opened = false;
-let centredOn = null;
+const joined = (parts, by = " ") => parts.filter(Boolean).join(by);
+const withDepartment = ({ name, department }) =>
+  department ? say("neighbour", { area: name, department }) : name;
 
 export function showDetails(call) {
-  shown = call;
   const panel = $("#details");
   panel.hidden = !call;
+  showPositions(call);
   if (!call) return;
   panel.dataset.emergency = call.placed.emergency;
   panel.classList.toggle("outside", !call.inside);
-  fill(panel, { ...aboutThePlace(call), ...aboutTheCaller(call) });
-  if (!opened) openTheMap();
-  drawMap();
+  fill(panel, { ...cautions(call), ...aboutThePlace(call), ...aboutTheCaller(call) });
+  const findings = call.findings.map((finding) => ({ ...finding, id: finding.topic.ja }));
+  $("#findings").hidden = findings.length === 0;
+  syncList($("#findings"), $("#finding"), findings, (element, { topic, choices, text, urgent }) => {
+    element.classList.toggle("urgent", urgent);
+    fill(element, { topic: inLanguage(topic), answer: joined([...choices.map(inLanguage), text], "、") });
+  });
 }
 
-/** The point that the call was routed on, if there is one. */
-const mainPoint = ({ saved, pin, fix }) => (saved ? saved.point : (pin ?? fix));
-
-function aboutThePlace(call) {
-  const { place, route, emergency, at, tapped_at } = call.placed;
-  const point = mainPoint(place);
-  const metres = Math.round(place.fix?.accuracy_m).toLocaleString("en");
-  const neighbours = route.near.map(({ name, department }) =>
-    department ? say("neighbour", { area: name, department }) : name,
-  );
-  const apart = call.source !== "gps" && place.fix && point && distance(point, place.fix);
+function cautions(call) {
+  const { route, at, tapped_at } = call.placed;
+  const now = call.moved?.area;
+  const transfers = call.transfers.filter(({ state }) => state !== "cancelled");
   return {
-    kind: say(emergency),
-    place: placeName(call),
-    jurisdiction: say(call.inside ? "inside" : "outside"),
-    "why-here": whyHere(route),
-    border: neighbours.length > 0 && say("border", { areas: neighbours.join(" / ") }),
-    delayed:
-      Date.parse(at) - Date.parse(tapped_at) > HELD_UP_MS && say("delayed", { time: clockTime(tapped_at) }),
-    source: say(`source-${call.source}`, { metres }),
-    choice: [say(`choice-${place.choice}`), place.choice === "saved" && place.saved?.label]
-      .filter(Boolean)
-      .join(": "),
-    landmark: place.landmark,
-    department: route.reason !== "no-position" && route.area?.department,
-    coordinates: point && `${point.lat.toFixed(5)}, ${point.lon.toFixed(5)}`,
-    gps: apart && say("gps-apart", { distance: apart, metres }),
-    placed: clockTime(at, { exact: true }),
+    flags: joined(
+      call.flags.map((flag) => say(`flag-${flag}`)),
+      " ／ ",
+    ),
+    transfers: joined(
+      transfers.map((transfer) => transferLine(call, transfer)),
+      "\n",
+    ),
+    "why-here": !call.inside && whyHere(route),
+    border: route.near.length > 0 && say("border", { areas: joined(route.near.map(withDepartment), " / ") }),
+    elsewhere:
+      now &&
+      (now.code !== route.area?.code || route.reason === "no-position") &&
+      say("now-in", { area: withDepartment(now) }),
+    delayed: Date.parse(at) - Date.parse(tapped_at) > HELD_UP_MS && say("delayed", { time: clockTime(at) }),
   };
+}
+
+function transferLine(call, { at, by, to, note }) {
+  const line = say("transfer-line", { time: clockTime(at), from: centreName(call, by.centre), to: to.name });
+  return joined([line, note && say("transfer-note", { note })]);
 }
 
 function whyHere({ reason, area }) {
@@ -64,46 +65,43 @@ function whyHere({ reason, area }) {
   });
 }
 
-function aboutTheCaller({ age, placed: { registration } }) {
-  const { name, kana, sex, birth_date, home, phone, email, places } = registration;
-  const words = (...parts) => parts.filter(Boolean).join(" ");
+function aboutThePlace(call) {
+  const { place, route, emergency, at, tapped_at } = call.placed;
+  const { point } = call;
+  const located = route.reason !== "no-position";
+  const towns = located && !place.saved && !place.typed ? townsNear(point) : [];
   return {
-    name: words(name, kana && `(${kana})`),
-    age: words(
-      birth_date && say("age", { years: age }),
-      sex && say(sex),
-      birth_date && say("born", { date: birth_date }),
+    kind: say(emergency),
+    place: placeName(call),
+    jurisdiction: say(call.inside ? "inside" : "outside"),
+    source: say(`source-${call.source}`, { metres: Math.round(place.fix?.accuracy_m).toLocaleString("en") }),
+    choice: joined([say(`choice-${place.choice}`), place.choice === "saved" && place.saved?.label], ": "),
+    landmark: !place.typed && place.landmark,
+    towns: joined(
+      towns.map(({ town }) => town),
+      "、",
     ),
-    home: home.address,
-    phone,
-    email,
-    places: places.map(({ label, address }) => `${label}: ${address}`).join("\n"),
+    department: located && route.area?.department,
+    coordinates: point && `${point.lat.toFixed(5)}, ${point.lon.toFixed(5)}`,
+    placed: clockTime(tapped_at ?? at, { exact: true }),
   };
 }
 
-async function openTheMap() {
-  opened = true;
-  try {
-    map = await openMap($("#map"), "/map");
-    drawMap();
-  } catch {
-    opened = false; // tried again at the next change
-    noteOnMap(say("no-map"));
-  }
-}
-
-function drawMap() {
-  if (!map || !shown) return;
-  const { place, route } = shown.placed;
-  const point = mainPoint(place);
-  map.show({ fix: place.fix, pin: place.pin, address: place.saved?.point, area: route.area?.code });
-  noteOnMap(point ? "" : say("no-mark"));
-  // Once for each call: after that the map is the dispatcher's to move.
-  if (centredOn !== shown.id) map.centre(point ?? place.fix);
-  centredOn = shown.id;
-}
-
-function noteOnMap(text) {
-  write($("#map-note"), text);
-  $("#map-note").hidden = !text;
+function aboutTheCaller({ age, placed: { registration } }) {
+  const { name, kana, sex, birth_date, home, phone, email, places } = registration;
+  return {
+    name: joined([name, kana && `(${kana})`]),
+    age: joined([
+      birth_date && say("age", { years: age }),
+      sex && say(sex),
+      birth_date && say("born", { date: birth_date }),
+    ]),
+    home: home.address,
+    phone,
+    email,
+    places: joined(
+      places.map(({ label, address }) => `${label}: ${address}`),
+      "\n",
+    ),
+  };
 }

@@ -2,34 +2,47 @@
 
 import { say } from "../common/page.js";
 import { notify } from "./alerts.js";
-import { callerName, isMe, isMine } from "./wording.js";
+import { callerName, isMe, isMine, personName } from "./wording.js";
 
 export function watchForNotices(feed) {
   const held = new Set();
   const told = new Set();
+  const mailing = new Set();
 
   function tell(kind, call) {
-    const holder = call?.holder?.name ?? say("colleague");
+    const holder = call?.holder ? personName(call, call.holder) : say("colleague");
     notify(say(`notice-${kind}`, { holder, caller: call ? callerName(call) : say("caller") }));
   }
 
-  feed.addEventListener("refused", ({ detail: { event, code } }) => {
+  feed.on("receipt", ({ event, outcome, code }) => {
+    if (outcome !== "refused" || event.kind === "template.edited") return;
     tell(["taken", "unheard"].includes(code) ? code : "refused", feed.calls.get(event.subject));
   });
 
-  feed.addEventListener("change", () => {
+  function checkHolder(call) {
+    const ring = `${call.id} ${call.ring}`;
+    const lost = held.delete(call.id) && call.holder && !isMe(call.holder);
+    // Also after a reload: the gateway may settle 受理 long after it took effect here.
+    const outrun = call.outrun.some(isMe) && !isMe(call.holder) && !told.has(ring);
+    if (outrun && (lost || !call.completed_at)) {
+      told.add(ring);
+      tell("taken", call);
+    } else if (lost) {
+      tell(call.status === "shared" ? "transferred" : "taken-over", call);
+    }
+    if (isMine(call)) held.add(call.id);
+  }
+
+  function checkMail(call) {
+    const { id, state } = call.callback ?? {};
+    if (["asked", "retrying"].includes(state)) mailing.add(id);
+    else if (mailing.delete(id) && state !== "sent") tell("callback", call);
+  }
+
+  feed.on("change", () => {
     for (const call of feed.calls.values()) {
-      const ring = `${call.id} ${call.ring}`;
-      const lost = held.delete(call.id) && call.holder && !isMe(call.holder);
-      // Also after a reload: the gateway may settle 受理 long after it took effect here.
-      const outrun = call.outrun.some(isMe) && !isMe(call.holder) && !told.has(ring);
-      if (outrun && (lost || call.status === "active")) {
-        told.add(ring);
-        tell("taken", call);
-      } else if (lost) {
-        tell("taken-over", call);
-      }
-      if (isMine(call)) held.add(call.id);
+      checkHolder(call);
+      checkMail(call);
     }
   });
 }

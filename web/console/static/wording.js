@@ -1,24 +1,43 @@
 // How a call is put into words, wherever the console shows it.
 
 import { say, setup } from "../common/page.js";
+import { townsNear } from "./towns.js";
 
 export const callerName = (call) => call.placed.registration.name;
+export const centreName = (call, id) => call.parties.find((party) => party.id === id)?.name ?? id;
 export const isMe = (dispatcher) => dispatcher?.centre === setup.centre && dispatcher?.user === setup.user;
-export const isMine = (call) => call.status === "active" && isMe(call.holder);
+export const isHere = (call) => ["active", "held"].includes(call.status);
+export const isMine = (call) => isHere(call) && isMe(call.holder);
+export const isOver = (call) => ["completed", "elsewhere", "hidden"].includes(call.status);
+export const worstFlag = (call) => call.flags.length > 0 && say(`flag-${call.flags[0]}`);
 
-export function placeName({ placed: { place, route } }) {
-  if (place.saved) return place.saved.address;
-  // A fix too coarse to route on must not read like an address.
-  const area = route.reason === "no-position" ? null : route.area?.name;
-  return [area, place.landmark].filter(Boolean).join(" ") || say("unknown-place");
+/** A colleague by name; anybody else with their centre. */
+export function personName(call, dispatcher) {
+  if (!dispatcher) return "";
+  return dispatcher.centre === setup.centre
+    ? dispatcher.name
+    : `${centreName(call, dispatcher.centre)} ${dispatcher.name}`;
 }
 
-export function distance(from, to) {
-  const radians = Math.PI / 180;
-  const half = (a, b) => Math.sin(((a - b) * radians) / 2) ** 2;
-  const chord =
-    half(from.lat, to.lat) +
-    Math.cos(from.lat * radians) * Math.cos(to.lat * radians) * half(from.lon, to.lon);
-  const metres = 2 * 6371000 * Math.asin(Math.sqrt(chord));
-  return metres < 1000 ? `${Math.round(metres)} m` : `${(metres / 1000).toFixed(1)} km`;
+export function placeName(call) {
+  const { place, route } = call.placed;
+  const address = place.saved ?? place.typed;
+  if (address) return address.address;
+  // A fix too coarse to route on must not read like an address, and the nearest town is only ever "near".
+  const [area, point] =
+    route.reason === "no-position" ? [call.moved?.area, call.moved?.fix] : [route.area, call.point];
+  const town = area && townsNear(point).find((each) => each.area === area.name);
+  return (
+    [area?.name, town && say("around", town), place.landmark].filter(Boolean).join(" ") ||
+    say("unknown-place")
+  );
+}
+
+export function lastTransfer(call) {
+  const transfer = call.transfers.filter(({ state }) => state !== "cancelled").pop();
+  return (
+    transfer &&
+    transfer.by.centre !== setup.centre &&
+    say("cause-transfer", { centre: centreName(call, transfer.by.centre) })
+  );
 }

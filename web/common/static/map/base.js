@@ -29,7 +29,7 @@ export async function baseLayer(routes, tiles) {
   };
   if (tiles.type !== "mvt") return window.L.tileLayer(url, { ...extent, maxNativeZoom: tiles.max_zoom });
 
-  await loadScript("/static/common/vendor/protomaps-leaflet.js");
+  await loadScript("../vendor/protomaps-leaflet.js");
   const { protomapsL } = window;
   const style = tiles.layers.includes("RdCL") ? gsi(protomapsL) : openMapTiles(protomapsL);
   const layer = protomapsL.leafletLayer({

@@ -17,14 +17,10 @@ function load(tag, attributes, url) {
   return loaded.get(url);
 }
 
-export const loadScript = (src) => load("script", { src }, src);
-export const loadStyle = (href) => load("link", { rel: "stylesheet", href }, href);
+const beside = (name) => new URL(name, import.meta.url).href;
 
-export async function fetchJson(url, signal) {
-  const response = await fetch(url, { headers: { Accept: "application/json" }, signal });
-  if (!response.ok) throw new Error(`the map answered ${response.status}`);
-  return response.json();
-}
+export const loadScript = (name) => load("script", { src: beside(name) }, name);
+export const loadStyle = (name) => load("link", { rel: "stylesheet", href: beside(name) }, name);
 
 /** Leaflet takes a string for markup, and a pack's names are not ours. */
 export function asText(text) {

@@ -1,8 +1,8 @@
 // A map of a call's place. It is loaded only when shown, and nothing about a call waits for it.
 
-import { $, say } from "../page.js";
+import { $, fetchJson, say } from "../page.js";
 import { baseLayer } from "./base.js";
-import { asText, fetchJson, loadScript, loadStyle } from "./loading.js";
+import { asText, loadScript, loadStyle } from "./loading.js";
 import { Outlines } from "./outlines.js";
 
 const JAPAN = [36.5, 137.5];
@@ -12,9 +12,9 @@ const STREET_ZOOM = 16;
 export async function openMap(element, routes) {
   const [about] = await Promise.all([
     fetchJson(`${routes}/about`),
-    loadScript("/static/common/vendor/leaflet.js"),
-    loadStyle("/static/common/vendor/leaflet.css"),
-    loadStyle("/static/common/map/map.css"),
+    loadScript("../vendor/leaflet.js"),
+    loadStyle("../vendor/leaflet.css"),
+    loadStyle("./map.css"),
   ]);
   return new PlaceMap(element, routes, about);
 }
@@ -49,17 +49,18 @@ class PlaceMap {
     this.#map.on("click", ({ latlng }) => this.#onPick(latlng));
   }
 
-  /** Draws a fix with its accuracy circle, a pin, a registered address, and the outline of `area` in bold. */
-  show({ fix, pin, address, area }) {
-    const wanted = JSON.stringify([fix, pin, address, area]);
+  /** Draws fixes with their accuracy circles, a pin, an address, and the outline of `area` in bold. */
+  show({ first, fix, pin, address, area }) {
+    const wanted = JSON.stringify([first, fix, pin, address, area]);
     if (wanted === this.#shown) return;
     this.#shown = wanted;
     this.#outlines.highlight(area);
     this.#marks.clearLayers();
-    if (fix) {
-      const circle = { radius: fix.accuracy_m, className: "map-accuracy", interactive: false };
-      window.L.circle([fix.lat, fix.lon], circle).addTo(this.#marks);
-      this.#mark("fix", fix);
+    for (const [kind, each] of Object.entries({ first, fix }).filter(([, each]) => each)) {
+      const className = kind === "fix" ? "map-accuracy" : "map-earlier";
+      const circle = { radius: Math.min(each.accuracy_m, 1e6), className, interactive: false };
+      window.L.circle([each.lat, each.lon], circle).addTo(this.#marks);
+      this.#mark(kind, each);
     }
     if (address) this.#mark("address", address);
     if (pin) this.#mark("pin", pin);
@@ -84,7 +85,7 @@ class PlaceMap {
       draggable,
       interactive: draggable,
       keyboard: false,
-      zIndexOffset: kind === "fix" ? 0 : 500,
+      zIndexOffset: { first: -500, fix: 0 }[kind] ?? 500,
     })
       .on("dragend", ({ target }) => this.#onPick(target.getLatLng()))
       .addTo(this.#marks);

@@ -1,4 +1,5 @@
-import { asText, fetchJson } from "./loading.js";
+import { fetchJson } from "../page.js";
+import { asText } from "./loading.js";
 
 const TOWN_ZOOM = 14;
 const GRID = 8;

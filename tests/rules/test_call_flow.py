@@ -11,7 +11,9 @@ from appliance.rules.call_events import (
     DispatcherMessage,
     TakenOver,
 )
-from appliance.rules.calls import Status, apply, objection
+from appliance.rules.call_flow import apply
+from appliance.rules.calls import Status
+from appliance.rules.objections import objection
 from tests.support.samples import FIRST, NOON, PLACED, SECOND, event
 
 ACCEPT = event(Accepted, by=FIRST, ring=1)
@@ -67,7 +69,7 @@ def test_only_the_holder_completes_until_a_colleague_takes_over():
         ((ACCEPT,), event(Accepted, by=SECOND, ring=1), "taken"),
         ((), event(DispatcherMessage, by=FIRST, text="はい"), "not-accepted"),
         ((), COMPLETE, "not-yours"),
-        ((), event(TakenOver, by=FIRST, ring=1), "not-active"),
+        ((), event(TakenOver, by=FIRST, ring=1), "not-here"),
         ((ACCEPT, MESSAGE), COMPLETE, "unheard"),
     ],
 )

@@ -1,0 +1,63 @@
+"""Finding past calls by caller, place and day."""
+
+import unicodedata
+from collections.abc import Iterator
+from datetime import date, datetime, time
+
+from peewee import Database, Model, TextField
+
+from appliance.rules.call_events import Placed
+from appliance.runtime import clock
+
+_HIRAGANA_TO_KATAKANA = {code: code + 0x60 for code in range(ord("ぁ"), ord("ゖ") + 1)}
+_PAGE = 100
+
+
+class SearchRow(Model):
+    call = TextField(primary_key=True)
+    placed_at = TextField()
+    words = TextField()
+
+    class Meta:
+        table_name = "search"
+
+
+def index(db: Database, placed: Placed) -> None:
+    caller, place, area = placed.registration, placed.place, placed.route.area
+    words = (
+        caller.name,
+        caller.kana,
+        caller.phone,
+        place.saved and place.saved.address,
+        place.landmark,
+        area and area.name,
+    )
+    SearchRow.insert(
+        call=placed.id,
+        placed_at=clock.sortable(placed.at),
+        words="\n".join(_key(str(word)) for word in words if word),
+    ).on_conflict_ignore().execute(db)
+
+
+def matches(db: Database, text: str, first_day: date | None, last_day: date | None) -> Iterator[str]:
+    """The ids of calls that hold every word of `text`, newest first. Days are in JST."""
+    query = SearchRow.select(SearchRow.call).order_by(SearchRow.placed_at.desc())
+    for word in text.split():
+        query = query.where(SearchRow.words.contains(_key(word)))
+    if first_day:
+        query = query.where(
+            SearchRow.placed_at >= clock.sortable(datetime.combine(first_day, time.min, clock.JST))
+        )
+    if last_day:
+        query = query.where(
+            SearchRow.placed_at <= clock.sortable(datetime.combine(last_day, time.max, clock.JST))
+        )
+    page = 1
+    while rows := list(query.paginate(page, _PAGE).execute(db)):
+        yield from (row.call for row in rows)
+        page += 1
+
+
+def _key(text: str) -> str:
+    """The same however it was typed: half or full width, hiragana or katakana, with or without spaces."""
+    return "".join(unicodedata.normalize("NFKC", text).casefold().translate(_HIRAGANA_TO_KATAKANA).split())

@@ -1,0 +1,70 @@
+"""The desk's watch over its open calls: it confirms the lamp, and rings a neglected call again."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from appliance.desk.calls import records
+from appliance.desk.calls.presence import Presence
+from appliance.rules import escalation
+from appliance.rules.call_events import Desk, DeskEvent, Dispatcher, Lit, Neglected
+from appliance.rules.calls import Call, Status
+from appliance.rules.escalation import DeskTimers
+from appliance.runtime import clock
+from appliance.runtime.events import Event, centre_origin, derived_id
+from appliance.runtime.journal import Standing
+from appliance.runtime.stopwatches import Stopwatches
+from appliance.runtime.store import Store
+
+
+class Watch:
+    def __init__(
+        self,
+        store: Store,
+        desk: Desk,
+        timers: DeskTimers,
+        presence: Presence,
+        lamp_is_lit: Callable[[], bool],
+        changed: Callable[[], None],
+    ) -> None:
+        self._store = store
+        self._desk = desk
+        self._timers = timers
+        self._presence = presence
+        self._lamp_is_lit = lamp_is_lit
+        self._changed = changed
+        self._watches = Stopwatches()
+
+    def make_round(self) -> None:
+        self._watches.next_round()
+        with self._store.reading() as db:
+            due = [Event.of(event) for call in records.unfinished(db) for event in self._due(call)]
+        if due:
+            self._store.write(
+                lambda db: [records.keep(db, self._desk, event, Standing.OUTBOX) for event in due]
+            )
+            self._changed()
+
+    def _due(self, call: Call) -> Iterator[DeskEvent]:
+        centre, holder = self._desk.centre, call.holder
+        if centre in call.ringing_at and centre not in call.lit_at and self._lamp_is_lit():
+            yield Lit(**self._envelope("lit", call))
+        # Only the unit that a dispatcher works on knows whether their console is there.
+        if holder and (holder.centre, holder.unit) == (centre, self._desk.unit):
+            yield from self._check_attention(call, holder)
+
+    def _check_attention(self, call: Call, holder: Dispatcher) -> Iterator[Neglected]:
+        def lasted(condition: bool, *key: object) -> float:
+            return self._watches.read(call.id, call.ring, *key) if condition else 0
+
+        cause = escalation.neglect(
+            self._timers,
+            console_gone_s=lasted(not self._presence.has_console(holder.user), "console", holder.user),
+            held_s=lasted(call.status is Status.HELD, "hold", call.holds),
+            unread_s=lasted(call.caller_messages > call.read, "unread", call.read),
+        )
+        if cause:
+            yield Neglected(**self._envelope("neglected", call), cause=cause)
+
+    def _envelope(self, what: str, call: Call) -> dict[str, Any]:
+        event_id = derived_id(centre_origin(self._desk.centre), what, call.id, call.ring)
+        return {"id": event_id, "subject": call.id, "at": clock.now(), "by": self._desk, "ring": call.ring}

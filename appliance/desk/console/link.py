@@ -1,0 +1,113 @@
+"""The link as a console meets it."""
+
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from peewee import Database
+
+from appliance.desk.alarms.annunciator import Annunciator, Fault
+from appliance.desk.calls import actions, records
+from appliance.desk.calls.presence import Presence
+from appliance.desk.console import view
+from appliance.desk.staff import logins
+from appliance.desk.staff.logins import Login
+from appliance.desk.staff.pages import session_token
+from appliance.desk.templates import book
+from appliance.rules.alarms import Priority
+from appliance.rules.call_events import Desk, Dispatcher
+from appliance.rules.presence import About
+from appliance.runtime import journal
+from appliance.runtime.events import Draft, centre_origin
+from appliance.runtime.journal import Cursor, Record
+from appliance.runtime.link.protocol import (
+    RETRY,
+    STORED,
+    Page,
+    Receipt,
+    RefusedError,
+    Signal,
+    parse,
+    parse_event,
+)
+from appliance.runtime.link.views import Body, view_page
+from appliance.runtime.store import Store, StoreError
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class ConsoleLink:
+    store: Store
+    desk: Desk
+    annunciator: Annunciator
+    presence: Presence
+    changed: Callable[[], None]
+    signal_gateway: Callable[[Signal], None]
+    heartbeat_s: float = 1.0
+
+    def admit(self, hello: Mapping[str, object]) -> Login:
+        login = self._login(session_token())
+        # Tabs share a cookie. One left open by the last shift must not act under the new login's name.
+        if hello.get("user", login.user) != login.user:
+            raise RefusedError("unauthorised", "somebody else has logged in on this browser")
+        return login
+
+    def recheck(self, peer: Login) -> None:
+        self._login(peer.token)
+
+    def feed(self, peer: Login) -> str:
+        return records.CONSOLE_FEED
+
+    def page(self, peer: Login, cursor: Cursor | None) -> Page:
+        self.presence.hear_console(peer.user)
+        with self.store.reading() as db:
+            page = view_page(
+                db, self.feed(peer), cursor, partial(records.current_ids, db), partial(self._show, db)
+            )
+            if page.reset:
+                page.body |= _templates(db) | {"present": self.presence.callers()}
+        faults = (alarm for alarm in self.annunciator.alarms if alarm.priority is Priority.FAULT)
+        page.body["faults"] = [alarm.model_dump(mode="json") for alarm in faults]
+        return page
+
+    def submit(self, peer: Login, batch: Sequence[object]) -> list[Receipt]:
+        dispatcher = Dispatcher(centre=self.desk.centre, unit=self.desk.unit, user=peer.user, name=peer.name)
+        try:
+            receipts = self.store.write(lambda db: [_take(db, dispatcher, raw) for raw in batch])
+        except StoreError as error:
+            log.error("%s", error)
+            self.annunciator.report(Fault.STORE)
+            return [RETRY] * len(batch)
+        self.changed()
+        return receipts
+
+    def take_signal(self, peer: Login, signal: Signal) -> None:
+        if signal.name != "typing":
+            raise RefusedError("forbidden", "a console cannot send this signal")
+        self.signal_gateway(Signal(name="typing", body=parse(About, signal.body).model_dump()))
+
+    def _show(self, db: Database, subjects: Sequence[str], changes: Sequence[Record]) -> Body:
+        edited = any(record.event.kind == book.KIND for record in changes)
+        return view.of_calls(db, self.desk.centre, subjects, changes) | (_templates(db) if edited else {})
+
+    def _login(self, token: str) -> Login:
+        with self.store.reading() as db:
+            if login := logins.find(db, token):
+                return login
+        raise RefusedError("unauthorised", "log in first")
+
+
+def _take(db: Database, dispatcher: Dispatcher, raw: object) -> Receipt:
+    try:
+        draft = parse_event(Draft, raw, centre_origin(dispatcher.centre))
+        if journal.find(db, draft.id) is None:
+            (book.edit if draft.kind == book.KIND else actions.perform)(db, dispatcher, draft)
+    except RefusedError as error:
+        return Receipt.refusing(error)
+    return STORED
+
+
+def _templates(db: Database) -> Body:
+    return {"templates": [template.model_dump(mode="json") for template in book.every(db)]}

@@ -1,0 +1,1 @@
+"""The centre's ready-made messages (定型文)."""

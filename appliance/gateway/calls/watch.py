@@ -1,0 +1,63 @@
+"""The gateway's watch over unfinished calls: it escalates real ones, and answers practice ones."""
+
+from collections.abc import Iterator
+
+from peewee import Database
+
+from appliance.gateway.calls import records, trainer
+from appliance.gateway.calls.exchange import Exchange
+from appliance.gateway.fleet import centres
+from appliance.gateway.register import callers
+from appliance.rules import escalation
+from appliance.rules.call_events import CallEvent, DeskLost, Escalated, Party
+from appliance.rules.calls import Call
+from appliance.rules.escalation import GatewayTimers
+from appliance.runtime import clock
+from appliance.runtime.events import GATEWAY, derived_id
+from appliance.runtime.link.switchboard import Switchboard
+from appliance.runtime.stopwatches import Stopwatches
+from appliance.runtime.store import Store
+
+
+class Watch:
+    def __init__(self, store: Store, exchange: Exchange, board: Switchboard, timers: GatewayTimers) -> None:
+        self._store = store
+        self._exchange = exchange
+        self._board = board
+        self._timers = timers
+        self._watches = Stopwatches()
+
+    def make_round(self) -> None:
+        self._watches.next_round()
+        with self._store.reading() as db:
+            due = [event for call in records.unfinished(db) for event in self._due(db, call)]
+        if due:
+            self._exchange.announce(*due)
+
+    def _due(self, db: Database, call: Call) -> Iterator[CallEvent]:
+        if call.placed.practice:
+            progress = (call.status, call.caller_messages, call.dispatcher_messages)
+            yield from trainer.respond(call, self._watches.read("practice", call.id, progress))
+            return
+        if call.ringing_at and not call.alerted:
+            yield from self._escalate(db, call)
+        cut_off = call.holder and not self._board.is_followed(records.centre_feed(call.holder.centre))
+        if cut_off and self._watches.read("desk", call.id) >= self._timers.desk_s:
+            event_id = derived_id(GATEWAY, "desk-lost", call.id, call.ring)
+            yield DeskLost(id=event_id, subject=call.id, at=clock.now(), ring=call.ring)
+
+    def _escalate(self, db: Database, call: Call) -> Iterator[CallEvent]:
+        stage = (call.id, call.ring, len(call.ringing_at))
+        waited_s = self._watches.read(*stage)
+        if not escalation.is_overdue(call, waited_s, self._timers):
+            return
+        caller = callers.find(db, call.caller)
+        to, alert = escalation.next_step(call, centres.every(db), caller.centre if caller else None)
+        yield Escalated(
+            id=derived_id(GATEWAY, "escalated", *stage),
+            subject=call.id,
+            at=clock.now(),
+            ring=call.ring,
+            to=Party(id=to.id, name=to.name) if to else None,
+            alert=alert,
+        )

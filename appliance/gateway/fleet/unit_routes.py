@@ -1,0 +1,66 @@
+"""What a unit fetches beside the link: photos, and the centres that a call can be transferred to."""
+
+from flask import Blueprint, Response, abort, g, jsonify, request
+
+from appliance.gateway.calls import records
+from appliance.gateway.calls.router import Router
+from appliance.gateway.fleet import centres, units
+from appliance.gateway.photos import album
+from appliance.rules.calls import Call
+from appliance.rules.routing import Area
+from appliance.runtime.green import PEER_CERTIFICATE
+from appliance.runtime.link.switchboard import Switchboard
+from appliance.runtime.store import Store
+
+NEIGHBOURHOOD_M = 15_000
+
+
+def unit_routes(store: Store, router: Router, board: Switchboard) -> Blueprint:
+    routes = Blueprint("units", __name__, url_prefix="/calls/<call_id>")
+
+    @routes.before_request
+    def require_a_party_to_the_call() -> None:
+        with store.reading() as db:
+            g.unit = units.trusted(db, units.fingerprint(request.environ.get(PEER_CERTIFICATE) or b""))
+            g.call = records.find(db, (request.view_args or {})["call_id"])
+        if not (g.unit and g.call and g.unit.centre in g.call.centres):
+            abort(404)
+
+    @routes.get("/photos/<photo_id>")
+    def photo(call_id: str, photo_id: str) -> Response:
+        with store.reading() as db:
+            return Response(album.find(db, call_id, photo_id) or abort(404), mimetype="image/jpeg")
+
+    @routes.get("/centres")
+    def other_centres(call_id: str) -> Response:
+        nearby = _centres_nearest_first(router, g.call)
+        with store.reading() as db:
+            others = [each for each in centres.every(db).values() if each.net119 and each.id != g.unit.centre]
+        rank = {name: index for index, name in enumerate(nearby)}
+        others.sort(key=lambda centre: (rank.get(centre.name, len(rank)), centre.name))
+        return jsonify(
+            [
+                {
+                    "id": centre.id,
+                    "name": centre.name,
+                    "near": nearby.get(centre.name, []),
+                    "online": board.is_followed(records.centre_feed(centre.id)),
+                }
+                for centre in others
+            ]
+        )
+
+    return routes
+
+
+def _centres_nearest_first(router: Router, call: Call) -> dict[str, list[str]]:
+    """Each centre's name, with its areas around the call's place and the caller's present position."""
+    areas: list[tuple[int, Area | None]] = []
+    for point in filter(None, (call.placed.place.point, call.moved.fix if call.moved else None)):
+        area, near = router.around(point, NEIGHBOURHOOD_M)
+        areas += enumerate([area, *near])
+    nearby: dict[str, list[str]] = {}
+    for _, area in sorted(areas, key=lambda ranked: ranked[0]):
+        if area and area.centre and area.name not in nearby.setdefault(area.centre, []):
+            nearby[area.centre].append(area.name)
+    return nearby

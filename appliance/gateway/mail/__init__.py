@@ -1,0 +1,1 @@
+"""Mail to callers and to central operations, from a durable queue."""

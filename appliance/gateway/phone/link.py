@@ -1,0 +1,85 @@
+"""The link as a caller's phone meets it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from flask import request
+from peewee import Database
+
+from appliance.gateway.calls import records
+from appliance.gateway.calls.exchange import Exchange
+from appliance.gateway.calls.router import Router
+from appliance.gateway.phone import view
+from appliance.gateway.phone.intake import PhoneSender
+from appliance.gateway.register.gate import Gate
+from appliance.gateway.register.passes import Pass
+from appliance.rules.presence import Here
+from appliance.runtime import clock
+from appliance.runtime.journal import Cursor, Record
+from appliance.runtime.link.protocol import Page, Receipt, RefusedError, Signal, parse
+from appliance.runtime.link.views import Body, view_page
+from appliance.runtime.store import Store
+
+
+@dataclass
+class Phone:
+    holder: Pass
+
+
+class PhoneLink:
+    heartbeat_s = 4.0
+
+    def __init__(self, store: Store, gate: Gate, router: Router, exchange: Exchange) -> None:
+        self._store = store
+        self._gate = gate
+        self._router = router
+        self._exchange = exchange
+
+    def admit(self, hello: Mapping[str, object]) -> Phone:
+        return Phone(self._gate.admit(hello.get("token"), request.remote_addr or ""))
+
+    def recheck(self, peer: Phone) -> None:
+        holder = self._gate.find(peer.holder.token)
+        if holder is None:
+            raise RefusedError("unauthorised", "this URL is no longer valid")
+        peer.holder = holder
+
+    def feed(self, peer: Phone) -> str:
+        return records.caller_feed(peer.holder.caller.id)
+
+    def page(self, peer: Phone, cursor: Cursor | None) -> Page:
+        holder = peer.holder
+        with self._store.reading() as db:
+
+            def current() -> list[str]:
+                return (
+                    [holder.only_call]
+                    if holder.only_call
+                    else records.current_ids(db, holder.caller.id, clock.now())
+                )
+
+            return view_page(db, self.feed(peer), cursor, current, partial(_show, db, holder))
+
+    def submit(self, peer: Phone, batch: Sequence[object]) -> list[Receipt]:
+        return self._exchange.submit(PhoneSender(peer.holder, self._router), batch)
+
+    def take_signal(self, peer: Phone, signal: Signal) -> None:
+        if signal.name != "here":
+            raise RefusedError("forbidden", "a phone cannot send this signal")
+        here = parse(Here, signal.body)
+        with self._store.reading() as db:
+            call = records.find(db, here.call)
+        if call is None or not peer.holder.covers(call.caller, call.id):
+            raise RefusedError("no-such-call", "you have no such call")
+        self._exchange.signal_desks(call, Signal(name="here", body=here.model_dump()))
+
+
+def _show(db: Database, holder: Pass, call_ids: Sequence[str], changes: Sequence[Record]) -> Body:
+    allowed = [call_id for call_id in call_ids if holder.covers(holder.caller.id, call_id)]
+    calls = (records.find(db, call_id) for call_id in allowed)
+    lines = view.lines(record for record in changes if record.event.subject in allowed)
+    return {
+        "calls": [view.of_call(call) for call in calls if call],
+        "lines": [line.model_dump(mode="json", exclude_none=True) for line in lines],
+    }

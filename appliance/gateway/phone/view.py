@@ -1,0 +1,33 @@
+"""A call as its caller may see it. They are told which centre answers, never which person."""
+
+from collections.abc import Iterable
+
+from appliance.rules import call_events, transcript
+from appliance.rules.calls import Call
+from appliance.rules.transcript import Line
+from appliance.runtime.journal import Record
+from appliance.runtime.link.views import Body
+
+_SHOWN = {"status", "ring", "cause", "delivered", "alerted", "accepted_at", "completed_at"}
+_SHOWN |= {"reached", "read", "answers", "beacon"}
+
+
+def lines(records: Iterable[Record]) -> list[Line]:
+    found = (transcript.line(call_events.read(record.event.fields()), record.position) for record in records)
+    return [line.model_copy(update={"name": None}) for line in found if line]
+
+
+def of_call(call: Call) -> Body:
+    placed = call.placed
+    return {
+        **call.model_dump(mode="json", include=_SHOWN),
+        "id": call.id,
+        "messages": call.caller_messages + call.dispatcher_messages,
+        "emergency": placed.emergency,
+        "practice": placed.practice,
+        "placed_at": (placed.tapped_at or placed.at).isoformat(),
+        "centre": call.name_of(call.responsible),
+        "first_centre": call.name_of(call.accepted_by) if call.accepted_by else None,
+        "ringing_at": [call.name_of(centre) for centre in call.ringing_at],
+        "centres": {party.id: party.name for party in call.parties},
+    }
