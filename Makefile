@@ -14,10 +14,10 @@ demo: .venv/.runtime ## Start the demo (GEODATA=folder, MAP=online, PORT=8119, D
 	exec $(BIN)/hinomi demo --dir "$(DIR)" --port $(PORT) $(if $(GEODATA),--geodata "$(GEODATA)") $(if $(MAP),--map $(MAP))
 
 test: .venv/.dev node_modules/.package-lock.json browser ## Run the tests (ARGS="-k name" picks some)
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 test-install: .venv/.dev browser ## Install a wheel and a git URL outside the checkout, and run each one's demo
-	$(BIN)/pytest -m install tests/install
+	$(BIN)/pytest --numprocesses 2 -m install tests/install
 
 lint: .venv/.dev node_modules/.package-lock.json ## Check style, types, imports and browser code
 	$(BIN)/ruff check
@@ -31,7 +31,7 @@ format: .venv/.dev node_modules/.package-lock.json ## Reformat Python, JavaScrip
 	$(BIN)/ruff format
 	$(WITH_NODE) node_modules/.bin/biome check --write
 
-bench: .venv/.dev ## Measure on the real data, into build/bench.json
+bench: .venv/.dev browser ## Measure on the real data, into build/bench.json
 	$(BIN)/python -m benchmarks
 
 screenshots: .venv/.dev browser ## Retake the pictures in docs/

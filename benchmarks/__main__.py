@@ -5,14 +5,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import national_pack
+from benchmarks import conversation, national_pack
 from tests.support.data import CHECKOUT, DATA
 
 if not (DATA / "japan").is_dir():
     sys.exit("The benchmarks need the public data: set HINOMI_DATA to the folder that holds japan/.")
 
 with tempfile.TemporaryDirectory() as scratch:
-    rows = national_pack.measure(Path(scratch), DATA / "japan")
+    rows = national_pack.measure(Path(scratch), DATA / "japan") | conversation.measure(Path(scratch))
 
 print(f"{'key':<20}{'measured':>10}{'target':>10}")
 for key, (value, target) in rows.items():

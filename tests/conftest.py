@@ -1,3 +1,6 @@
+import fcntl
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -16,8 +19,13 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def japan_pack(tmp_path_factory):
     """A pack of the whole country, built once for the run."""
-    pack = tmp_path_factory.mktemp("japan") / "pack"
-    results("geo", "import", pack, public_data("japan"))
+    own = tmp_path_factory.getbasetemp()
+    shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    pack = shared / "japan-pack"
+    with (shared / "japan-pack.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (pack / "hinomi-pack.json").exists():
+            results("geo", "import", pack, public_data("japan"))
     return pack
 
 

@@ -1,16 +1,36 @@
 """`make screenshots`: retakes the pictures in docs/images from a running demo."""
 
+import io
 import tempfile
 from pathlib import Path
 
+from PIL import Image
 from playwright.sync_api import expect
 
 from tests.support.browser import Screens, chromium, map_is_drawn, press, transcript, write
+from tests.support.commands import results
 from tests.support.data import CHECKOUT, public_data
-from tests.support.demo import Demo
+from tests.support.demo import Demo, timers
+from tests.support.tour import tour
 from tests.support.waiting import eventually
 
 IMAGES = CHECKOUT / "docs/images"
+
+
+def save(page, name):
+    page.wait_for_timeout(2500)  # for map tiles, and for the glow of a reply to pass
+    picture = Image.open(io.BytesIO(page.screenshot(animations="disabled"))).convert("RGB")
+    picture.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(
+        IMAGES / f"{name}.png", optimize=True
+    )
+
+
+def manuals(demo, screens):
+    """Only the pictures that a page of the docs shows."""
+    pages = "".join(path.read_text() for path in (CHECKOUT / "docs").rglob("*.md"))
+    for name, page in tour(demo, screens):
+        if f"images/{name}.png" in pages:
+            save(page, name)
 
 
 def home_page(demo, screens):
@@ -28,14 +48,15 @@ def home_page(demo, screens):
     press(screens.phone(demo.caller_url("osaka")), "通報する", "火事", "よく行く場所", "職場")
     expect(console.locator("#ringing")).to_be_visible()
     eventually(lambda: map_is_drawn(home.frame(url=demo.console_url())))
-    home.wait_for_timeout(1500)
-    home.screenshot(path=IMAGES / "demo.png", animations="disabled")
+    save(home, "demo")
 
 
 if __name__ == "__main__":
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        Demo(Path(scratch, "demo"), "--geodata", public_data("japan")) as running,
-        chromium() as browser,
-    ):
-        home_page(running, Screens(browser))
+    with tempfile.TemporaryDirectory() as scratch, chromium() as browser:
+        pack = Path(scratch, "pack")
+        results("geo", "import", pack, public_data("japan"))
+        for take in (home_page, manuals):
+            with Demo(Path(scratch, take.__name__), "--geodata", pack, *timers()) as running:
+                opened = Screens(browser)
+                take(running, opened)
+                opened.close()

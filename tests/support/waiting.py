@@ -1,6 +1,6 @@
 import time
 
-PATIENCE_S = 12
+PATIENCE_S = 45
 
 
 def eventually(probe, what="the condition"):

@@ -61,8 +61,9 @@ export async function setUpQuestions(feed, toEnd) {
   }
 
   function showNext(answered) {
-    $('[data-next="skip"]').hidden = Boolean(answered);
-    $('[data-next="go"]').hidden = !answered;
+    // It keeps its room, so that no choice moves under a finger.
+    $("#skip-question").style.visibility = answered ? "hidden" : "";
+    $("#next-question").hidden = !answered;
   }
 
   function answer(choices, { stay }) {

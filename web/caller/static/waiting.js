@@ -25,6 +25,7 @@ export function showStanding(call, { stuck, offline }) {
   const hopeless = call?.status === "refused" || (unanswered && (call?.alerted || (cutOff && offline)));
   $("#unanswered").hidden = Boolean(call?.practice) || !(overdue || hopeless);
   showUnsent(call, offline || waited > STALLED_MS);
+  $("#draft-note").style.visibility = offline || cutOff ? "hidden" : "";
   showWaiting(call);
   showMilestones(call);
   write($("#news"), call ? news(call) : "");

@@ -1,4 +1,4 @@
-// The service worker. It keeps the caller's page and its scripts, and nothing about any call.
+// The service worker. It keeps the caller's page and its scripts, and no message or photo.
 
 const CACHE = "net119";
 // On a signal this weak the kept page is the quicker way to a call.
