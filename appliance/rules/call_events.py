@@ -22,6 +22,7 @@ Emergency = Literal["ambulance", "fire"]
 Card = Literal["compressions", "choking", "bleeding", "escape"]
 Count = Annotated[int, Field(ge=0, lt=2**31)]
 Text = Annotated[str, Field(max_length=MESSAGE_CHARS), NOT_BLANK]
+Flags = Annotated[tuple[str, ...], Field(max_length=20)]
 Choices = Annotated[tuple[Phrase, ...], Field(max_length=MESSAGE_CHOICES)]
 
 
@@ -175,7 +176,7 @@ class Completed(RingAction):
 
     kind: Literal["call.completed"] = "call.completed"
     heard: Count
-    flags: Annotated[tuple[str, ...], Field(max_length=20)] = ()
+    flags: Flags = ()
 
 
 class Left(Action):
@@ -193,6 +194,7 @@ class Hidden(Action):
 class Read(Action):
     kind: Literal["call.read"] = "call.read"
     heard: Count
+    flags: Flags = ()
 
 
 class DispatcherMessage(Action):

@@ -62,10 +62,9 @@ def _with_party(call: Call, party: Party) -> Call:
     )
 
 
-def _settle_transfer(call: Call, state: str) -> Call:
+def _settle_transfer(call: Call, **outcome: object) -> Call:
     settled = (
-        each.model_copy(update={"state": state}) if each.state == "pending" else each
-        for each in call.transfers
+        each.model_copy(update=outcome) if each.state == "pending" else each for each in call.transfers
     )
     return call.but(transfers=tuple(settled), ringing_at=())
 
@@ -144,7 +143,12 @@ def _(event: events.Accepted, call: Call) -> Call:
     if objection(call, event):
         return call if by.is_same_person(call.holder) else call.but(outrun=(*call.outrun, by))
     partners = (*call.partners, call.holder) if call.holder else call.partners
-    return _settle_transfer(call, "cancelled" if by.centre == call.responsible else "accepted").but(
+    if by.centre == call.responsible and any(each.state == "pending" for each in call.transfers):
+        # It rang again here in mid-transfer. Picking it back up does not call the transfer off.
+        call = call.but(ringing_at=tuple(centre for centre in call.ringing_at if centre != by.centre))
+    else:
+        call = _settle_transfer(call, state="accepted", to=Party(id=by.centre, name=call.name_of(by.centre)))
+    return call.but(
         status=Status.ACTIVE,
         holder=by,
         partners=tuple(each for each in partners if each.centre != by.centre),
@@ -176,7 +180,7 @@ def _(event: events.Transferred, call: Call) -> Call:
 
 @_change.register
 def _(event: events.TransferCancelled, call: Call) -> Call:
-    return call if objection(call, event) else _settle_transfer(call, "cancelled")
+    return call if objection(call, event) else _settle_transfer(call, state="cancelled")
 
 
 @_change.register
@@ -214,7 +218,7 @@ def _(event: events.DispatcherMessage, call: Call) -> Call:
 def _(event: events.Read, call: Call) -> Call:
     if not call.is_held_by(event.by):
         return call
-    return call.but(read=max(call.read, min(event.heard, call.caller_messages)))
+    return call.but(read=max(call.read, min(event.heard, call.caller_messages)), flags_read=event.flags)
 
 
 # Reaching the caller

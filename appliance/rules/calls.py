@@ -76,6 +76,7 @@ class Call(Fact):
     dispatcher_messages: int = 0
 
     answers: dict[str, Answer] = {}  # noqa: RUF012 - pydantic copies it
+    flags_read: tuple[str, ...] = ()
     first_fix: Fix | None = None
     moved: Moved | None = None
     callback: Request | None = None
@@ -97,6 +98,10 @@ class Call(Fact):
     @property
     def flags(self) -> tuple[Flag, ...]:
         return questions.flags(TREES[self.placed.emergency], self.answers)
+
+    @property
+    def unread_flags(self) -> tuple[Flag, ...]:
+        return tuple(flag for flag in self.flags if flag not in self.flags_read)
 
     def name_of(self, centre: str) -> str:
         return next((party.name for party in self.parties if party.id == centre), centre)

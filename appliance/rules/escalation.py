@@ -26,6 +26,7 @@ class DeskTimers(Fact):
     console_s: Seconds = 15  # for a dispatcher's console to come back
     hold_s: Seconds = 120
     unread_s: Seconds = 45
+    flag_s: Seconds = 10  # for a flagged answer to be read
 
 
 class Step(NamedTuple):
@@ -56,11 +57,11 @@ def is_overdue(call: Call, waited_s: float, timers: GatewayTimers) -> bool:
 
 
 def neglect(
-    timers: DeskTimers, *, console_gone_s: float, held_s: float, unread_s: float
+    timers: DeskTimers, *, console_gone_s: float, held_s: float, unread_s: float, flagged_s: float
 ) -> Literal["console", "hold", "unread"] | None:
     """Why an accepted call should ring again, given how long each trouble has lasted."""
     if console_gone_s >= timers.console_s:
         return "console"
-    if unread_s >= timers.unread_s:
+    if unread_s >= timers.unread_s or flagged_s >= timers.flag_s:
         return "unread"
     return "hold" if held_s >= timers.hold_s else None

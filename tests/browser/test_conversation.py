@@ -1,6 +1,8 @@
 """What passes between a caller and a dispatcher, beyond plain text."""
 
+import os
 import re
+import signal
 
 from playwright.sync_api import expect
 
@@ -48,6 +50,38 @@ def test_practice_is_marked_answered_by_the_gateway_and_never_reaches_a_desk(dem
     demo.await_outputs(RINGING)
 
 
+def test_a_real_reply_brings_the_caller_back_from_practice(phone, console):
+    connect(phone, console)
+    expect(phone.get_by_text("通報を受理しました")).to_be_visible()
+    phone.go_back()
+    press(phone, "練習する", "火事")
+    write(console, "聞こえますか", "発信")
+    expect(transcript(phone)).to_have_text(["聞こえますか"])
+    expect(phone.get_by_text("練習中：消防には 送信されません")).to_be_hidden()
+
+
+def test_a_dispatcher_whose_cancelled_transfer_was_accepted_first_is_told(demo, phone, console):
+    connect(phone, console)
+    press(console, "転送")
+    expect(console.get_by_role("radio", name="大阪市消防局")).to_be_checked()
+    press(console, "転送", "はい")
+    with console_of(demo, OSAKA) as osaka:
+        (call_id,) = eventually(
+            lambda: [key for key, call in list(osaka.calls.items()) if call["status"] == "waiting"]
+        )
+        with demo.frozen("gateway"):
+            osaka.accept(call_id)
+            demo.await_outputs({"fault": "on"}, NORTH)  # so that what follows waits in its outbox
+            press(console, "転送を取り消す", "はい", "聴取完了", "はい")
+            expect(console.locator("#talk-title")).to_have_text("完了")
+            os.kill(demo.pid("north-osaka/a/desk"), signal.SIGSTOP)
+        try:
+            expect(phone.get_by_text("大阪市消防局が 受理しました")).to_be_visible()
+        finally:
+            os.kill(demo.pid("north-osaka/a/desk"), signal.SIGCONT)
+    expect(console.get_by_text("転送先の 大阪市消防局 指令員 A が受理しました")).to_be_visible()
+
+
 def test_a_message_is_marked_sent_then_reached_then_read(demo, phone, console):
     press(phone, "通報する", "救急", "自宅")
     mark = phone.locator("#lines .line-note")
@@ -56,6 +90,8 @@ def test_a_message_is_marked_sent_then_reached_then_read(demo, phone, console):
         expect(mark).to_contain_text("送信しました")
     expect(mark).to_contain_text("消防に到着")
     press(console, "受理")
+    expect(message_box(console)).to_be_visible()
+    console.mouse.move(5, 5)
     expect(mark).to_contain_text("既読")
 
 
@@ -67,6 +103,8 @@ def test_the_dispatcher_sees_the_draft_even_after_the_phone_has_gone(phone, cons
     message_box(phone).fill("<i>むねが いた")
     expect(console.locator(".draft")).to_contain_text("<i>むねが いた")
     expect(console.get_by_text("オンライン")).to_be_visible()
+    press(console, "聴取完了")
+    expect(console.get_by_role("dialog")).to_contain_text("<i>むねが いた")
     phone.close()
     console.reload()
     expect(console.get_by_text("オフライン")).to_be_visible()

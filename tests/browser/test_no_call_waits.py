@@ -43,13 +43,13 @@ def test_when_nobody_accepts_anywhere_operations_is_alerted_and_a_bystander_is_s
     demo, phone, console
 ):
     press(phone, "通報する", "火事", "自宅")
-    expect(phone.get_by_text("まだ 消防と つながりません")).to_be_visible()
+    expect(phone.get_by_text("まだ 消防の 返事が ありません")).to_be_visible()
     eventually(lambda: "未受理の通報" in demo.mail())
     for centre in (NORTH, OSAKA):
         demo.await_outputs(RINGING, centre)
     press(console, "受理")
     demo.await_outputs(QUIET, OSAKA)
-    expect(phone.get_by_text("まだ 消防と つながりません")).to_be_hidden()
+    expect(phone.get_by_text("まだ 消防の 返事が ありません")).to_be_hidden()
 
 
 @shortened(console_s=1, hold_s=1)
@@ -81,6 +81,19 @@ def test_a_message_on_a_screen_that_nobody_is_at_rings_again(demo, phone, screen
     console.evaluate("window.ahead = 60000")  # a minute with no hand on the mouse
     write(phone, "今度は火事です", "送信")
     expect(console.locator("#ringing")).to_contain_text("未読の発言あり")
+    demo.await_outputs(RINGING)
+
+
+@shortened(flag_s=2)
+def test_an_urgent_answer_on_a_call_that_is_not_on_screen_rings_again(demo, console):
+    with Phone(demo.caller_url()) as phone:
+        first = phone.dial("fire")
+        press(console, "受理")
+        second = phone.dial()
+        press(console, "受理")
+        phone.call(second, status="active")
+        phone.send("caller.answered", first, question="trapped", choices=["yes"])
+    expect(console.locator("#ringing")).to_contain_text("逃げ遅れあり")
     demo.await_outputs(RINGING)
 
 

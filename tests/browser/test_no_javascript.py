@@ -42,12 +42,13 @@ def test_a_call_and_its_chat_work_with_javascript_off(demo, console, screens):
     expect(message_box(phone)).to_have_value("あ" * 1001)
 
 
-def test_sending_the_form_twice_makes_one_call_at_the_saved_places_centre(demo, screens):
+def test_going_back_and_choosing_again_makes_one_call_at_the_saved_places_centre(demo, screens):
     phone = screens.phone(demo.caller_url(), java_script_enabled=False)
     press(phone, "通報する", "救急", "よく行く場所")
-    with phone.expect_request(lambda request: request.method == "POST") as sent:
-        press(phone, "職場")
-    assert phone.request.fetch(sent.value).ok
+    press(phone, "職場")
+    expect(message_box(phone)).to_be_visible()
+    phone.go_back()
+    press(phone, "職場")
     write(phone, "以上", "送信")
     with console_of(demo, OSAKA) as console:
         (call,) = (

@@ -84,11 +84,17 @@ def test_the_page_can_be_installed_to_the_home_screen(demo, phone):
     assert obstacles <= {"in-incognito"}
 
 
-def test_an_unsent_call_can_be_cancelled(demo, radio, screens):
+def test_an_unsent_call_can_be_cancelled_for_every_tab(demo, radio, screens):
     phone = screens.phone(radio.url)
+    await_kept(phone)
     radio.lose_signal()
-    press(phone, "通報する", "火事", "自宅", "通報を 取り消す")
+    press(phone, "通報する", "火事", "自宅")
+    other_tab = phone.context.new_page()
+    other_tab.goto(radio.url)
+    expect(other_tab.locator(".offer", has_text="未送信")).to_be_visible()
+    press(phone, "通報を 取り消す")
     radio.signal = True
+    expect(other_tab.get_by_text("通信が 切れています")).to_be_hidden()
     press(phone, "通報する", "救急", "自宅")
     expect(phone.get_by_text("消防に 届きました")).to_be_visible()
     with console_of(demo) as console:

@@ -164,6 +164,10 @@ class Journal(RuleBasedStateMachine):
         unit, page = data.draw(st.sampled_from(self.old_pages))
         self.boxes[unit].replica.take_page(page)
 
+    @rule(unit=units)
+    def a_desk_is_sent_its_feed_from_the_start(self, unit):
+        self.boxes[unit].replica.take_page(self.gateway.units.page(UNIT, None))
+
     @rule(unit=units, count=st.integers(1, 20))
     def a_desk_sends(self, unit, count):
         batch = [event.fields() for event in self.boxes[unit].replica.outbox()[:count]]
@@ -226,6 +230,7 @@ class Journal(RuleBasedStateMachine):
             for unit in "ab":
                 self.a_desk_sends(unit, 20)
                 self.a_desk_follows(unit)
+        self.a_desk_is_sent_its_feed_from_the_start("b")
         assert [box.replica.outbox() for box in self.boxes.values()] == [[], []]
 
     def check_that_all_agree(self):

@@ -82,6 +82,16 @@ def test_a_cancelled_transfer_stops_ringing_and_a_late_acceptance_does_not_take_
     assert (seen(call), call.outrun) == ((Status.ACTIVE, Status.ELSEWHERE), (THEIRS,))
 
 
+def test_picking_up_a_call_that_rang_again_in_mid_transfer_leaves_the_transfer_ringing():
+    again = (
+        event(events.Neglected, by=FIRST, ring=2, cause="console"),
+        event(events.Accepted, by=SECOND, ring=3),
+    )
+    call = after(ACCEPT, TRANSFER, *again)
+    assert (seen(call), call.transfers[0].state) == ((Status.ACTIVE, Status.WAITING), "pending")
+    assert apply(call, event(events.Accepted, by=THEIRS, ring=3)).partners == (SECOND,)
+
+
 def test_a_call_rings_again_at_the_centre_that_had_it_last():
     transferred = (ACCEPT, TRANSFER, event(events.Accepted, by=THEIRS, ring=2))
     ended = (event(events.Completed, by=THEIRS, ring=2, heard=0), event(events.Hidden, by=THEIRS))
@@ -111,10 +121,17 @@ def test_only_the_dispatcher_who_has_the_call_can_mark_it_read():
 
 @pytest.mark.parametrize(
     ("lasted", "cause"),
-    [((14, 119, 44), None), ((15, 0, 0), "console"), ((0, 120, 0), "hold"), ((0, 0, 45), "unread")],
+    [
+        ({"console_gone_s": 14, "held_s": 119, "unread_s": 44, "flagged_s": 9}, None),
+        ({"console_gone_s": 15}, "console"),
+        ({"held_s": 120}, "hold"),
+        ({"unread_s": 45}, "unread"),
+        ({"flagged_s": 10}, "unread"),
+    ],
 )
 def test_each_kind_of_neglect_has_its_own_time(lasted, cause):
-    assert neglect(DeskTimers(), console_gone_s=lasted[0], held_s=lasted[1], unread_s=lasted[2]) == cause
+    nothing = dict.fromkeys(("console_gone_s", "held_s", "unread_s", "flagged_s"), 0)
+    assert neglect(DeskTimers(), **nothing | lasted) == cause
 
 
 MOVES = [

@@ -18,7 +18,7 @@ RINGING = {"call": "flash", "buzzer": "on", "fault": "off"}
 QUIET = {"call": "off", "buzzer": "off", "fault": "off"}
 NORTH, OSAKA = "north-osaka", "osaka"
 
-TIMERS = ("lamp_s", "accept_s", "desk_s", "console_s", "hold_s", "unread_s")
+TIMERS = ("lamp_s", "accept_s", "desk_s", "console_s", "hold_s", "unread_s", "flag_s")
 
 
 def timers(**short):

@@ -61,6 +61,7 @@ class Watch:
             console_gone_s=lasted(not self._presence.has_console(holder.user), "console", holder.user),
             held_s=lasted(call.status is Status.HELD, "hold", call.holds),
             unread_s=lasted(call.caller_messages > call.read, "unread", call.read),
+            flagged_s=lasted(bool(call.unread_flags), "flag"),
         )
         if cause:
             yield Neglected(**self._envelope("neglected", call), cause=cause)

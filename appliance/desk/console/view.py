@@ -38,6 +38,7 @@ def of_call(call: Call, centre: str) -> Body:
         "point": point.model_dump() if point else None,
         "inside": _is_inside(call, centre),
         "flags": [flag.value for flag in call.flags],
+        "unread": call.caller_messages - call.read + len(call.unread_flags),
         "findings": [finding.model_dump(mode="json") for finding in findings],
     }
 

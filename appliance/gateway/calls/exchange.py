@@ -10,7 +10,8 @@ from peewee import Database
 from appliance.gateway.calls import records
 from appliance.rules import call_events, call_flow
 from appliance.rules.call_events import CallEvent
-from appliance.rules.calls import Call
+from appliance.rules.calls import OPEN, Call
+from appliance.rules.presence import Here
 from appliance.runtime import journal
 from appliance.runtime.events import GATEWAY, Draft, Event
 from appliance.runtime.link.protocol import RETRY, STORED, Receipt, RefusedError, Signal, parse_event
@@ -81,9 +82,11 @@ class Exchange:
         """Events of the gateway's own making."""
         self.submit(_Ourselves(), [event.model_dump(mode="json") for event in events])
 
-    def signal_desks(self, call: Call, signal: Signal) -> None:
+    def pass_on(self, call: Call, here: Here) -> None:
+        """Unsent words go only to the centres that are dealing with the call."""
         for centre in call.centres:
-            self._board.signal(records.centre_feed(centre), signal)
+            if centre == call.responsible or call.status_at(centre) in OPEN:
+                self._board.signal(records.centre_feed(centre), Signal(name="here", body=here.model_dump()))
 
     def signal_phone(self, call: Call, signal: Signal) -> None:
         self._board.signal(records.caller_feed(call.caller), signal)
@@ -93,7 +96,9 @@ class Exchange:
         with self._store.reading() as db:
             checked = _check(db, sender, batch)
         for change in checked.changes.values():
-            self.signal_desks(change.after, Signal(name="early", body=change.event.fields()))
+            early = Signal(name="early", body=change.event.fields())
+            for centre in change.after.centres:
+                self._board.signal(records.centre_feed(centre), early)
 
 
 def _check(db: Database, sender: Sender, batch: Sequence[object]) -> _Checked:

@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from peewee import Database, Model, TextField
+from peewee import BooleanField, Database, Model, TextField
 
 from appliance.rules.calls import Call, Status
 from appliance.runtime import clock, journal
@@ -17,6 +17,7 @@ SHOWN_CALLS = 10
 class CallRow(Model):
     id = TextField(primary_key=True)
     caller = TextField()
+    practice = BooleanField()
     status = TextField()
     changed_at = TextField()
     state = TextField()
@@ -53,8 +54,11 @@ def current_ids(db: Database, caller: str, now: datetime) -> list[str]:
     """The caller's calls that are open or just completed."""
     recent = CallRow.changed_at > clock.sortable(now - JUST_COMPLETED)
     current = (CallRow.caller == caller) & ((CallRow.status != Status.COMPLETED.value) | recent)
-    query = CallRow.select(CallRow.id).where(current).order_by(CallRow.changed_at.desc())
-    return [row.id for row in query.limit(SHOWN_CALLS).execute(db)]
+    latest = CallRow.select(CallRow.id).where(current).order_by(CallRow.changed_at.desc()).limit(SHOWN_CALLS)
+    # Counted apart, so that practice can never crowd out a real call.
+    return [
+        row.id for practice in (False, True) for row in latest.where(CallRow.practice == practice).execute(db)
+    ]
 
 
 def has_rung(db: Database, centre: str) -> bool:
@@ -73,6 +77,7 @@ def keep(db: Database, event: Event, before: Call | None, call: Call) -> None:
     CallRow.insert(
         id=call.id,
         caller=call.caller,
+        practice=call.placed.practice,
         status=call.status.value,
         changed_at=clock.sortable(clock.now()),
         state=call.model_dump_json(),

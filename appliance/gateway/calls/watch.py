@@ -47,7 +47,7 @@ class Watch:
             yield DeskLost(id=event_id, subject=call.id, at=clock.now(), ring=call.ring)
 
     def _escalate(self, db: Database, call: Call) -> Iterator[CallEvent]:
-        stage = (call.id, call.ring, len(call.ringing_at))
+        stage = (call.id, call.ring, call.ringing_at)
         waited_s = self._watches.read(*stage)
         if not escalation.is_overdue(call, waited_s, self._timers):
             return

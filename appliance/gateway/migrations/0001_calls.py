@@ -35,6 +35,7 @@ def up(migrator: object, db: Database) -> None:
     class Call(Table):
         id = TextField(primary_key=True)
         caller = TextField()
+        practice = BooleanField()
         status = TextField(index=True)
         changed_at = TextField()
         state = TextField()

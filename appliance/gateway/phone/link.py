@@ -72,7 +72,7 @@ class PhoneLink:
             call = records.find(db, here.call)
         if call is None or not peer.holder.covers(call.caller, call.id):
             raise RefusedError("no-such-call", "you have no such call")
-        self._exchange.signal_desks(call, Signal(name="here", body=here.model_dump()))
+        self._exchange.pass_on(call, here)
 
 
 def _show(db: Database, holder: Pass, call_ids: Sequence[str], changes: Sequence[Record]) -> Body:

@@ -5,26 +5,29 @@ need no CSRF token, and so no cookie: their address is itself a secret.
 """
 
 import secrets
+from datetime import timedelta
 
 from flask import Blueprint, abort, g, make_response, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
+from appliance.gateway.calls import records
 from appliance.gateway.calls.exchange import Exchange
 from appliance.gateway.calls.router import Router
 from appliance.gateway.phone import view
 from appliance.gateway.phone.intake import PhoneSender
 from appliance.gateway.phone.pages import holder, own_call
 from appliance.gateway.register.callers import personal_path
-from appliance.rules.calls import Call
+from appliance.rules.calls import Call, Status
 from appliance.rules.presence import Here
 from appliance.rules.transcript import Line
-from appliance.runtime import journal
+from appliance.runtime import clock, journal
 from appliance.runtime.events import caller_origin, derived_id
-from appliance.runtime.link.protocol import Receipt, Signal
+from appliance.runtime.link.protocol import Receipt
 from appliance.runtime.store import Store
 from appliance.runtime.web.site import let_own_pages_frame
 
 REFRESH_S = 3
+REPEAT_WITHIN = timedelta(minutes=2)
 
 
 class PlainPages:
@@ -47,14 +50,24 @@ class PlainPages:
             abort(404)
         emergency = request.args.get("emergency")
         known = emergency if emergency in ("ambulance", "fire") else None
+        # The same through all the steps, so that going back and choosing the same again is a repeat.
+        attempt = request.args.get("id") or _new_id()
         return render_template(
-            "plain/steps.html", emergency=known, step=request.args.get("step"), event_id=_new_id()
+            "plain/steps.html", emergency=known, step=request.args.get("step"), event_id=attempt
         )
 
     def dial(self) -> ResponseReturnValue:
         form = request.form
         choice, _, saved = form.get("place", "").partition(":")
-        event = {"id": form.get("id"), "subject": form.get("id"), "emergency": form.get("emergency")}
+        call_id = derived_id(caller_origin(holder().caller.id), sorted(form.items()))
+        with self._store.reading() as db:
+            earlier = records.find(db, call_id)
+        # But a page from the browser's history must not lead a new emergency into an old call.
+        if earlier and (
+            earlier.status is Status.COMPLETED or clock.now() - earlier.placed.at > REPEAT_WITHIN
+        ):
+            call_id = _new_id()
+        event = {"id": call_id, "subject": call_id, "emergency": form.get("emergency")}
         receipt = self._submit(
             {
                 **event,
@@ -66,7 +79,7 @@ class PlainPages:
         )
         if receipt.outcome != "stored":
             return render_template("plain/unsent.html", form=form), 503 if receipt.outcome == "retry" else 400
-        return redirect(_chat_path(form["id"]), 303)
+        return redirect(_chat_path(call_id), 303)
 
     def chat(self, call_id: str, unsent: str = "", problem: str | None = None) -> str:
         call = own_call(self._store, call_id)
@@ -99,7 +112,7 @@ class PlainPages:
     def news(self, call_id: str) -> ResponseReturnValue:
         """What has happened since the chat page loaded. It is a frame, so its reloads spare the draft."""
         call = own_call(self._store, call_id)
-        self._exchange.signal_desks(call, Signal(name="here", body=Here(call=call.id).model_dump()))
+        self._exchange.pass_on(call, Here(call=call.id))
         after = request.args.get("after", 0, type=int)
         page = render_template(
             "plain/news.html",

@@ -24,3 +24,9 @@ export function ownCalls(feed) {
 export const findCall = (feed, id) => ownCalls(feed).find((call) => call.id === id);
 
 export const screenOf = ({ id, emergency, practice }) => ({ screen: "call", call: id, emergency, practice });
+
+/** The newest real call that the gateway has and that is still going on, whichever screen shows. */
+export function liveCall(feed) {
+  const goingOn = (call) => call.status !== "completed" || call.beacon?.state === "on";
+  return ownCalls(feed).find((call) => feed.calls.has(call.id) && !call.practice && goingOn(call));
+}

@@ -29,7 +29,7 @@ export function setUpConversation(feed) {
     const state = current();
     if (state.screen !== "call") return;
     const call = findCall(feed, state.call);
-    if (!call && feed.loaded) return go({ screen: "start" }); // a tab restored long after its call
+    if (!call && feed.loaded && !feed.lost) return go({ screen: "start" }); // a tab restored long after its call
     if (call && call.emergency !== state.emergency) return go(screenOf(call)); // opened by a mailed link
     composer.show(state.call);
 

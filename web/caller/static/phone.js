@@ -70,7 +70,7 @@ function loadTheRest() {
   if (loaded || (current().screen !== "call" && feed.calls.size === 0)) return;
   loaded = true;
   load("questions", (module) => module.setUpQuestions(feed, toEnd));
-  load("photos", (module) => module.setUpPhotos(toEnd));
+  load("photos", (module) => module.setUpPhotos(feed, toEnd));
   load("beacon", (module) => module.setUpBeacon(feed));
 }
 

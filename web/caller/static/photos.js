@@ -2,6 +2,8 @@
 
 import { newId } from "../common/outbox.js";
 import { $, fill, say, setup, syncList } from "../common/page.js";
+import { Shelf } from "../common/shelf.js";
+import { findCall } from "./calls.js";
 import { current, onScreen } from "./screens.js";
 
 const SHRINK_ABOVE_BYTES = 1.5 * 1024 * 1024;
@@ -10,8 +12,13 @@ const RETRY_MS = 2000;
 const STALL_MS = 90000;
 const REASONS = new Set(["too-large", "too-many-pixels", "unsafe", "too-many"]);
 
-export function setUpPhotos(toEnd) {
-  const uploads = new Set();
+export function setUpPhotos(feed, toEnd) {
+  // A reload loses the file, but the caller can at least be told.
+  const underWay = new Shelf("sessionStorage", "uploads");
+  const uploads = new Set(
+    underWay.values().map((lost) => ({ ...lost, text: say("photo-lost"), over: true })),
+  );
+  for (const { id } of uploads) underWay.delete(id);
   let queue = Promise.resolve();
 
   function render() {
@@ -27,7 +34,7 @@ export function setUpPhotos(toEnd) {
     const body = file.size > setup.limits.photo ? null : await shrunk(file);
     const url = `${setup.base}/calls/${upload.call}/photos/${upload.id}`;
     let receipt = body ? null : { outcome: "refused", code: "too-large" };
-    while (!["stored", "refused"].includes(receipt?.outcome)) {
+    while (!["stored", "refused"].includes(receipt?.outcome) && findCall(feed, upload.call)) {
       if (receipt) {
         tell("waiting");
         await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
@@ -35,8 +42,10 @@ export function setUpPhotos(toEnd) {
       receipt = await put(url, body, (share) => tell("sending", { percent: `${Math.floor(100 * share)}%` }));
     }
     upload.over = true;
-    if (receipt.outcome === "stored") uploads.delete(upload);
-    tell(REASONS.has(receipt.code) ? receipt.code : "broken");
+    underWay.delete(upload.id);
+    if (receipt?.outcome === "stored") uploads.delete(upload);
+    const reason = REASONS.has(receipt?.code) ? receipt.code : "broken";
+    tell(receipt?.outcome === "refused" ? reason : "lost");
   }
 
   function take() {
@@ -50,6 +59,7 @@ export function setUpPhotos(toEnd) {
       text: say("photo-sending", { percent: "0%" }),
     };
     uploads.add(upload);
+    underWay.set(upload.id, upload);
     queue = queue.then(() => deliver(upload, file));
     input.value = "";
     render();
@@ -58,6 +68,7 @@ export function setUpPhotos(toEnd) {
 
   $("#photo").addEventListener("change", take);
   onScreen(render);
+  render();
   take(); // one may have been chosen while this script was on its way
 }
 

@@ -3,6 +3,7 @@
 import { metresBetween } from "../common/distance.js";
 import { wellFormed } from "../common/outbox.js";
 import { setup } from "../common/page.js";
+import { liveCall } from "./calls.js";
 import { current, onScreen, STEPS } from "./screens.js";
 
 const HERE_MS = 3000;
@@ -33,17 +34,9 @@ export function reportPositions(feed, gps) {
   const reported = new Map();
   let running = false;
 
-  function followed() {
-    const { screen, call: id, from } = current();
-    const call = feed.calls.get(screen === "call" ? id : from?.call);
-    return call && !call.practice && (call.status !== "completed" || call.beacon?.state === "on")
-      ? call
-      : null;
-  }
-
   function look() {
     const { screen, call: id } = current();
-    const call = followed();
+    const call = liveCall(feed);
     const wanted = STEPS.has(screen) || Boolean(call) || (screen === "call" && !feed.calls.has(id));
     if (wanted !== running) gps[wanted ? "start" : "stop"]();
     running = wanted;

@@ -25,7 +25,9 @@ export function showStanding(call, { stuck, offline }) {
   const hopeless = call?.status === "refused" || (unanswered && (call?.alerted || (cutOff && offline)));
   $("#unanswered").hidden = Boolean(call?.practice) || !(overdue || hopeless);
   showUnsent(call, offline || waited > STALLED_MS);
-  $("#draft-note").style.visibility = offline || cutOff ? "hidden" : "";
+  $("#draft-note").style.visibility = offline || cutOff || call?.status === "completed" ? "hidden" : "";
+  $("#unreached").hidden = !cutOff;
+  $("#no-answer").hidden = cutOff;
   showWaiting(call);
   showMilestones(call);
   write($("#news"), call ? news(call) : "");

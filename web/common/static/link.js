@@ -85,7 +85,6 @@ export class Link {
     this.#socket = socket;
     this.#expectPage();
     socket.on("connect", () => {
-      this.#options.outbox.adopt();
       this.flush();
       socket.emit("follow", this.#cursor);
     });
@@ -104,6 +103,7 @@ export class Link {
     this.#failedDials = 0;
     this.#cursor = this.#options.onPage(page) === false ? null : page.cursor;
     this.#socket.emit("follow", this.#cursor);
+    this.flush(); // whatever a tab that has since closed left behind
   }
 
   #expectPage() {

@@ -3,34 +3,32 @@ import { Shelf } from "./shelf.js";
 /** Events that have no receipt yet. Each has its own key, so that two tabs cannot overwrite each other's. */
 export class Outbox {
   #shelf;
-  #entries = new Map();
+  /** What the browser refused to store. */
+  #unshelved = new Map();
 
   constructor(owner) {
     this.#shelf = new Shelf("localStorage", `outbox/${owner}`);
-    this.adopt();
-  }
-
-  /** Takes on what an earlier page or another tab left unsent. Sending an event twice does no harm. */
-  adopt() {
-    for (const entry of this.#shelf.values()) {
-      if (entry.event?.id) this.#entries.set(entry.event.id, entry);
-    }
   }
 
   events() {
-    return [...this.#entries.values()].sort((a, b) => a.order - b.order).map((entry) => entry.event);
+    return this.#entries().map((entry) => entry.event);
   }
 
   add(event) {
-    this.adopt();
-    const order = Math.max(0, ...[...this.#entries.values()].map((entry) => entry.order)) + 1;
-    this.#entries.set(event.id, { order, event });
+    const order = (this.#entries().pop()?.order ?? 0) + 1;
     this.#shelf.set(event.id, { order, event });
+    if (!this.#shelf.get(event.id)) this.#unshelved.set(event.id, { order, event });
   }
 
   remove(id) {
-    this.#entries.delete(id);
+    this.#unshelved.delete(id);
     this.#shelf.delete(id);
+  }
+
+  /** Shared with every other tab, and with earlier pages. Sending an event twice does no harm. */
+  #entries() {
+    const entries = [...this.#shelf.values(), ...this.#unshelved.values()];
+    return entries.filter((entry) => entry.event?.id).sort((a, b) => a.order - b.order);
   }
 }
 

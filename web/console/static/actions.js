@@ -1,6 +1,6 @@
 // The buttons under the selected call: when each is there, and what it sends.
 
-import { $, say } from "../common/page.js";
+import { $, say, setup } from "../common/page.js";
 import { confirmFirst } from "./confirm.js";
 import { closeDrawer, isOpen } from "./drawers.js";
 import { setUpTransfer } from "./transfer.js";
@@ -8,7 +8,9 @@ import { callerName, isHere, isMine, placeName } from "./wording.js";
 
 const transferring = (call) => call.ringing_at.length > 0;
 const reachable = (call) =>
-  call.accepted_at && (isHere(call) || ["shared", "completed"].includes(call.status));
+  isHere(call) ||
+  call.status === "shared" ||
+  (call.status === "completed" && call.responsible === setup.centre);
 const sounding = (call) => ["asked", "on"].includes(call.beacon?.state);
 const inHand = (call) => isMine(call) && !transferring(call);
 
@@ -36,7 +38,7 @@ const ACTIONS = {
 };
 
 /** Returns the function that shows the buttons for a call. */
-export function setUpActions(feed, hasDraft) {
+export function setUpActions(feed, looseEnds) {
   let selected = null;
 
   async function act(kind, fields, question, warning) {
@@ -60,12 +62,7 @@ export function setUpActions(feed, hasDraft) {
       // The second click of a pair would land on whichever button has taken this one's place.
       if (detail > 1) return;
       const ending = ["complete", "leave"].includes(id);
-      act(
-        kind,
-        {},
-        ask && say(`confirm-${id}`, selected.holder ?? {}),
-        ending && hasDraft() && say("unsent-draft"),
-      );
+      act(kind, {}, ask && say(`confirm-${id}`, selected.holder ?? {}), ending && looseEnds());
     });
   }
   $("#print").addEventListener("click", () => window.print());

@@ -35,9 +35,12 @@ export function showRinging(waiting, accepting) {
       time: clockTime(call.rang_at, { exact: true }),
       flag: worstFlag(call),
       outside: !call.inside && say("outside"),
-      again:
-        call.cause === "transfer" ? lastTransfer(call) : call.cause !== "new" && say(`cause-${call.cause}`),
-      "standing-in": first !== setup.centre && say("standing-in", { centre: centreName(call, first) }),
+      again: !["new", "transfer"].includes(call.cause) && say(`cause-${call.cause}`),
+      from: lastTransfer(call),
+      "standing-in":
+        first !== setup.centre &&
+        call.transfers.at(-1)?.to.id !== setup.centre &&
+        say("standing-in", { centre: centreName(call, first) }),
     });
   });
 

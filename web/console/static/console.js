@@ -29,7 +29,7 @@ let rung = new Set();
 
 const selected = () => feed.calls.get(selectedId);
 const talk = new Talk(feed, new CallerPresence(feed, () => talk.show(selected())));
-const showActions = setUpActions(feed, () => talk.hasDraft);
+const showActions = setUpActions(feed, () => talk.looseEnds());
 const reportRead = reportReading(feed, selected);
 
 function render() {

@@ -1,7 +1,7 @@
 // Who is calling, from where, and what they have answered.
 
 import { $, fill, inLanguage, say, syncList } from "../common/page.js";
-import { clockTime } from "../common/time.js";
+import { clockTime, dateAndTime } from "../common/time.js";
 import { showPositions } from "./positions.js";
 import { townsNear } from "./towns.js";
 import { centreName, placeName } from "./wording.js";
@@ -41,7 +41,7 @@ function cautions(call) {
       transfers.map((transfer) => transferLine(call, transfer)),
       "\n",
     ),
-    "why-here": !call.inside && whyHere(route),
+    "why-here": !call.inside && !(route.reason === "no-position" && now) && whyHere(route),
     border: route.near.length > 0 && say("border", { areas: joined(route.near.map(withDepartment), " / ") }),
     elsewhere:
       now &&
@@ -83,7 +83,7 @@ function aboutThePlace(call) {
     ),
     department: located && route.area?.department,
     coordinates: point && `${point.lat.toFixed(5)}, ${point.lon.toFixed(5)}`,
-    placed: clockTime(tapped_at ?? at, { exact: true }),
+    placed: dateAndTime(tapped_at ?? at),
   };
 }
 

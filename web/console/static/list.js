@@ -15,7 +15,7 @@ export function inOrder(calls) {
 
 export function showCalls(list, calls, selectedId) {
   syncList(list, $("#call-row"), calls, (element, call) => {
-    const count = isHere(call) ? call.caller_messages - call.read : 0;
+    const count = isHere(call) ? call.unread : 0;
     Object.assign(element.dataset, { emergency: call.placed.emergency, status: call.status });
     element.classList.toggle("over", isOver(call));
     element.setAttribute("aria-current", String(call.id === selectedId));

@@ -2,7 +2,7 @@
 
 import { say } from "../common/page.js";
 import { notify } from "./alerts.js";
-import { callerName, isMe, isMine, personName } from "./wording.js";
+import { callerName, isMe, personName } from "./wording.js";
 
 export function watchForNotices(feed) {
   const held = new Set();
@@ -30,7 +30,8 @@ export function watchForNotices(feed) {
     } else if (lost) {
       tell(call.status === "shared" ? "transferred" : "taken-over", call);
     }
-    if (isMine(call)) held.add(call.id);
+    // Completed ones too: with no link, another centre's 受理 can turn out to have come first.
+    if (isMe(call.holder)) held.add(call.id);
   }
 
   function checkMail(call) {

@@ -6,6 +6,7 @@ import { $, fill, onItem, say, syncList, write } from "../common/page.js";
 import { clockTime } from "../common/time.js";
 
 const NOTABLY_APART_M = 50;
+const HOME_TOWN_ZOOM = 12;
 
 let shown = null;
 let map = null;
@@ -70,7 +71,8 @@ function draw() {
   note(centre ? "" : say("no-mark"));
   // Once for each call, and again if its first position comes late: otherwise the map is the dispatcher's.
   const view = `${shown.id} ${Boolean(centre)}`;
-  if (centredOn !== view) map.centre(centre);
+  if (centredOn !== view && centre) map.centre(centre);
+  else if (centredOn !== view) map.centre(shown.placed.registration.home.point, HOME_TOWN_ZOOM);
   centredOn = view;
 }
 

@@ -4,7 +4,7 @@ import { isMine } from "./wording.js";
 
 // A phone repeats itself every 3 s.
 const CALLER_GONE_MS = 7500;
-const DISPATCHER_GONE_MS = 30000;
+const DISPATCHER_GONE_MS = 5000;
 
 export class CallerPresence {
   #heard = new Map();
@@ -43,11 +43,11 @@ export function reportReading(feed, selected) {
     const call = selected();
     const attended =
       document.visibilityState === "visible" && performance.now() - activeAt < DISPATCHER_GONE_MS;
-    if (!call || !isMine(call) || !attended || call.caller_messages <= call.read) return;
-    const mark = `${call.ring} ${call.caller_messages}`;
+    if (!call || !isMine(call) || !attended || call.unread === 0) return;
+    const mark = `${call.ring} ${call.caller_messages} ${call.flags}`;
     if (reported.get(call.id) === mark) return;
     reported.set(call.id, mark);
-    feed.send("call.read", call.id, { heard: call.caller_messages });
+    feed.send("call.read", call.id, { heard: call.caller_messages, flags: call.flags });
   }
 
   for (const name of ["pointermove", "pointerdown", "keydown", "input", "wheel"]) {

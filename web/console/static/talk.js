@@ -4,7 +4,7 @@ import { Composer, followEnd, showLines } from "../common/chat.js";
 import { $, fill, inLanguage, say, setup } from "../common/page.js";
 import { clockTime } from "../common/time.js";
 import { extrasOf } from "./templates.js";
-import { centreName, isMine, personName, placeName } from "./wording.js";
+import { centreName, isMine, knownPlace, personName } from "./wording.js";
 
 const TYPING_EVERY_MS = 2000;
 const TROUBLES = ["unsent", "outbox", "refused"];
@@ -38,6 +38,14 @@ export class Talk {
 
   get hasDraft() {
     return this.#composer.text.trim() !== "";
+  }
+
+  /** What would go unsaid if the chat ended now. */
+  looseEnds() {
+    const { draft } = this.#presence.of(this.#call.id);
+    return [draft && say("caller-typing", { draft }), this.hasDraft && say("unsent-draft")]
+      .filter(Boolean)
+      .join(" ");
   }
 
   show(call) {
@@ -79,9 +87,11 @@ export class Talk {
   pick({ words, choices, card }) {
     const call = this.#call;
     if (!call || !canWrite(call)) return;
+    // With no place to confirm, the likeliest is home.
+    const place = knownPlace(call) || call.placed.registration.home.address;
     const filled = Object.entries(words).map(([code, text]) => [
       code,
-      text?.replaceAll("{place}", () => placeName(call)),
+      text?.replaceAll("{place}", () => place),
     ]);
     const phrase = Object.fromEntries(filled);
     const displaced = this.#picked.get(call.id)?.displaced ?? this.#composer.text;

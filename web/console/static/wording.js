@@ -19,7 +19,9 @@ export function personName(call, dispatcher) {
     : `${centreName(call, dispatcher.centre)} ${dispatcher.name}`;
 }
 
-export function placeName(call) {
+export const placeName = (call) => knownPlace(call) || say("unknown-place");
+
+export function knownPlace(call) {
   const { place, route } = call.placed;
   const address = place.saved ?? place.typed;
   if (address) return address.address;
@@ -27,10 +29,7 @@ export function placeName(call) {
   const [area, point] =
     route.reason === "no-position" ? [call.moved?.area, call.moved?.fix] : [route.area, call.point];
   const town = area && townsNear(point).find((each) => each.area === area.name);
-  return (
-    [area?.name, town && say("around", town), place.landmark].filter(Boolean).join(" ") ||
-    say("unknown-place")
-  );
+  return [area?.name, town && say("around", town), place.landmark].filter(Boolean).join(" ");
 }
 
 export function lastTransfer(call) {
