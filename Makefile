@@ -14,6 +14,7 @@ demo: .venv/.runtime ## Start the demo (GEODATA=folder, MAP=online, PORT=8119, D
 	exec $(BIN)/hinomi demo --dir "$(DIR)" --port $(PORT) $(if $(GEODATA),--geodata "$(GEODATA)") $(if $(MAP),--map $(MAP))
 
 test: .venv/.dev node_modules/.package-lock.json browser ## Run the tests (ARGS="-k name" picks some)
+	@$(BIN)/python -m compileall -q appliance firmware_bridge
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 test-install: .venv/.dev browser ## Install a wheel and a git URL outside the checkout, and run each one's demo

@@ -127,8 +127,9 @@ def test_the_screen_stays_awake_and_a_reply_shakes_and_lights_the_phone(demo, co
 
 def test_a_template_and_its_answer_appear_in_each_sides_own_language(demo, console, screens):
     phone = screens.phone(f"{demo.caller_url()}?lang=easy")
-    english = screens.phone(demo.caller_url(), locale="en-US")
     connect(phone, console, "たすけを よぶ", "きゅうきゅう", "いえ")
+    expect(phone.get_by_text("しょうぼうと つながりました")).to_be_visible()
+    english = screens.phone(demo.caller_url(), locale="en-US")
     english.locator(".offer", has_text="Chat in progress").get_by_role("button").click()
     message_box(console).fill("書きかけ")
     pick_template(console, "助けが必要な場所")

@@ -13,7 +13,8 @@ DESK = {"viewport": {"width": 1366, "height": 768}}
 
 @contextmanager
 def chromium():
-    path = shutil.which("chromium")
+    # The same engine without the browser's own windows, which cost more than the pages do.
+    path = shutil.which("chromium-headless-shell") or shutil.which("chromium")
     assert path, "chromium is not on PATH: `make test` installs it"
     expect.set_options(timeout=PATIENCE_S * 1000)
     with sync_playwright() as playwright:
