@@ -18,6 +18,7 @@ class Radio:
         self._target = ("127.0.0.1", urlsplit(url).port)
         self._bytes_per_s, self._delay_s = bytes_per_s, delay_s
         self._open = set()
+        self._connecting = threading.Lock()  # or a connection being made as the signal goes would survive
 
     def __enter__(self):
         self._listener = socket.create_server(("127.0.0.1", self.port))
@@ -35,18 +36,20 @@ class Radio:
                 end.shutdown(socket.SHUT_RDWR)
 
     def lose_signal(self):
-        self.signal = False
-        self.drop()
+        with self._connecting:
+            self.signal = False
+            self.drop()
 
     def _accept(self):
         with suppress(OSError):
             while True:
                 phone, _ = self._listener.accept()
-                if not self.signal:
-                    phone.close()
-                    continue
-                server = socket.create_connection(self._target)
-                self._open |= {phone, server}
+                with self._connecting:
+                    if not self.signal:
+                        phone.close()
+                        continue
+                    server = socket.create_connection(self._target)
+                    self._open |= {phone, server}
                 for ends in ((phone, server, False), (server, phone, True)):
                     threading.Thread(target=self._carry, args=ends, daemon=True).start()
 
