@@ -40,6 +40,8 @@ class Wanted(_Message):
     silence_s: float = 30  # how long the silence button holds, should the desk be gone
     testing: tuple[str, ...] = ()  # outputs to exercise for an inspection. A ringing call overrides it.
     heard: Mark = Mark()  # the last happening that the desk has acted on
+    role: Literal["single", "active", "spare"] = "single"  # a spare leaves the pair's shared devices alone
+    probe: str = ""  # a probe call from the gateway, which drives nothing
 
 
 class Look(_Message):
@@ -85,5 +87,6 @@ class Report(_Message):
     contacts: tuple[Contact, ...] = ()
     not_fail_safe: Literal["unwired", "holds", "inverted"] | None = None  # of `ready`
     simulated: bool = False
+    probe: str = ""  # the last that came from the desk
     run: str = ""
     happenings: tuple[Happening, ...] = ()  # the next ones after `Wanted.heard`

@@ -35,6 +35,7 @@ class Panel:
         self._shown = dict.fromkeys(wiring.outputs, Aim())
         self._inputs: dict[str, bool | None] = dict.fromkeys(wiring.inputs)
         self._logged: set[str] = set()
+        self._probe = ""
         self.tick()
         for worker in self._workers.values():
             worker.start()
@@ -43,6 +44,7 @@ class Panel:
         with self._lock:
             self._intent.hear(wanted, time.monotonic())
             self._happenings.drop(wanted.heard)
+            self._probe = wanted.probe
         self._refresh()
         deadline = time.monotonic() + ANSWER_S
         for worker in self._workers.values():
@@ -93,6 +95,7 @@ class Panel:
                 ),
                 not_fail_safe=self._wiring.not_fail_safe(),
                 simulated=self._wiring.simulated,
+                probe=self._probe,
                 run=self._happenings.run,
                 happenings=self._happenings.unheard(),
             )
