@@ -2,9 +2,9 @@ import itertools
 import os
 import socket
 
-BLOCK = 20
+BLOCK = 30
 # Below the kernel's range for outgoing connections, so that none takes a port while its server restarts.
-FIRST, BLOCKS = 20000, 600
+FIRST, BLOCKS = 20000, 400
 # Test processes that run side by side each have their own share.
 _WORKERS = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", "1"))
 _WORKER = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
