@@ -2,6 +2,8 @@
 
 import logging
 import ssl
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from appliance.runtime.errors import InputError
@@ -10,14 +12,17 @@ log = logging.getLogger(__name__)
 _NO_CHECK_TIME = 0x200000  # OpenSSL's X509_V_FLAG_NO_CHECK_TIME, which Python does not name
 
 
-class ServerTls:
-    """A port's certificate, read again whenever its files change. Open connections are not disturbed."""
+class _Reloading:
+    """A context, made again whenever its files change. Open connections are not disturbed.
 
-    def __init__(self, certificate: Path, key: Path, client_authority: Path | None = None) -> None:
-        self._files = (certificate, key)
-        self._client_authority = client_authority
+    The same object is returned until then, so `is` tells whether the certificate has changed.
+    """
+
+    def __init__(self, load: Callable[[], ssl.SSLContext], *files: Path) -> None:
+        self._load = load
+        self._files = files
         self._seen = self._versions()
-        self._context = self._load()
+        self._context = load()
 
     def __call__(self) -> ssl.SSLContext:
         versions = self._versions()
@@ -37,13 +42,36 @@ class ServerTls:
         except OSError:
             return []
 
-    def _load(self) -> ssl.SSLContext:
-        return _context(ssl.PROTOCOL_TLS_SERVER, *self._files, self._client_authority)
+
+class ServerTls(_Reloading):
+    """A port's certificate. With an authority, it admits only those who present one signed by it."""
+
+    def __init__(self, certificate: Path, key: Path, client_authority: Path | None = None) -> None:
+        load = partial(_context, ssl.PROTOCOL_TLS_SERVER, certificate, key, client_authority)
+        super().__init__(load, certificate, key)
 
 
-def client_tls(certificate: Path, key: Path, authority: Path) -> ssl.SSLContext:
+class ClientTls(_Reloading):
+    """A unit's certificate, for dialling.
+
+    Only the gateway's certificate names a host. Whoever turns `check_hostname` off, to dial another unit,
+    must look at the subject of the certificate that answers.
+    """
+
+    def __init__(self, certificate: Path, key: Path, authority: Path, *, check_hostname: bool = True) -> None:
+        load = partial(client_tls, certificate, key, authority, check_hostname=check_hostname)
+        super().__init__(load, certificate, key, authority)
+
+
+def client_tls(
+    certificate: Path, key: Path, authority: Path, *, check_hostname: bool = True
+) -> ssl.SSLContext:
     """Presents a certificate, and trusts the one authority alone."""
-    return _context(ssl.PROTOCOL_TLS_CLIENT, certificate, key, authority)
+    context = _context(ssl.PROTOCOL_TLS_CLIENT, certificate, key, authority)
+    context.check_hostname = check_hostname
+    # A unit's common name is its id. One called after the gateway's host must not pass for the gateway.
+    context.hostname_checks_common_name = False
+    return context
 
 
 def _context(side: int, certificate: Path, key: Path, authority: Path | None) -> ssl.SSLContext:

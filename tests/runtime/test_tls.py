@@ -7,7 +7,7 @@ import pytest
 from appliance.gateway.fleet.authority import Authority
 from appliance.runtime import clock
 from appliance.runtime.credentials import Credentials, Identity
-from appliance.runtime.tls import client_tls
+from appliance.runtime.tls import ClientTls, ServerTls, client_tls
 
 
 def enrol(path):
@@ -18,10 +18,14 @@ def enrol(path):
 
 
 def shake_hands(gateway, unit, trusted, host="127.0.0.1"):
-    """In memory. Returns the certificate that the gateway saw."""
+    return meet(client_tls(unit.certificate, unit.key, trusted), gateway.link_tls()(), host)
+
+
+def meet(dialling, answering, host="127.0.0.1"):
+    """In memory. Returns the certificate that the answering end saw."""
     up, down = ssl.MemoryBIO(), ssl.MemoryBIO()
-    client = client_tls(unit.certificate, unit.key, trusted).wrap_bio(down, up, server_hostname=host)
-    server = gateway.link_tls()().wrap_bio(up, down, server_side=True)
+    client = dialling.wrap_bio(down, up, server_hostname=host)
+    server = answering.wrap_bio(up, down, server_side=True)
     for end in (client, server) * 3:
         with suppress(ssl.SSLWantReadError):
             end.do_handshake()
@@ -39,3 +43,29 @@ def test_the_link_ignores_dates_but_not_signatures_or_names(tmp_path, monkeypatc
         shake_hands(gateway, unit, stranger.authority)
     with pytest.raises(ssl.SSLCertVerificationError):
         shake_hands(gateway, unit, unit.authority, "127.0.0.2")
+
+
+def files(unit):
+    return unit.certificate, unit.key, unit.authority
+
+
+def test_a_unit_can_answer_its_partner_but_cannot_pass_for_the_gateway(tmp_path):
+    (authority, unit), partner = enrol(tmp_path), Credentials(tmp_path / "partner")
+    authority.certify_unit(Identity("north", "gateway", "北"), partner)
+    answering = ServerTls(*files(partner))()
+    assert (("commonName", "a"),) in meet(ClientTls(*files(unit), check_hostname=False)(), answering)[
+        "subject"
+    ]
+    for host in ("gateway", "127.0.0.1"):
+        with pytest.raises(ssl.SSLCertVerificationError, match="mismatch"):
+            meet(ClientTls(*files(unit))(), answering, host)
+
+
+def test_a_dialler_takes_up_a_new_certificate_and_keeps_the_old_over_a_broken_one(tmp_path):
+    authority, unit = enrol(tmp_path)
+    tls, gateway = ClientTls(*files(unit)), authority.link_tls()()
+    assert tls() is tls()
+    renewed = authority.certify_unit(Identity("north", "a", "北"), unit)
+    assert int(meet(tls(), gateway)["serialNumber"], 16) == renewed.serial_number
+    unit.key.write_text("torn")
+    assert int(meet(tls(), gateway)["serialNumber"], 16) == renewed.serial_number

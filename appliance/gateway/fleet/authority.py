@@ -59,8 +59,11 @@ class Authority:
 
     def certify_unit(self, identity: Identity, out: Credentials) -> x509.Certificate:
         key = ec.generate_private_key(ec.SECP256R1())
+        # It serves its partner too. It names no host, which is what keeps it from passing for the gateway.
         certificate = self._sign(
-            _begin(identity.subject(), key, CERTIFICATE_LIFE), ExtendedKeyUsageOID.CLIENT_AUTH
+            _begin(identity.subject(), key, CERTIFICATE_LIFE),
+            ExtendedKeyUsageOID.CLIENT_AUTH,
+            ExtendedKeyUsageOID.SERVER_AUTH,
         )
         write_durably(out.authority, self.certificate.read_bytes())
         _write(key, out.key, certificate, out.certificate)
@@ -74,7 +77,7 @@ class Authority:
         if not self.certificate.exists():
             raise InputError("this gateway has no authority yet: run `hinomi authority create`")
 
-    def _sign(self, draft: x509.CertificateBuilder, purpose: x509.ObjectIdentifier) -> x509.Certificate:
+    def _sign(self, draft: x509.CertificateBuilder, *purposes: x509.ObjectIdentifier) -> x509.Certificate:
         self._require()
         path = self.folder / "authority.key"
         try:
@@ -86,7 +89,7 @@ class Authority:
         return (
             draft.add_extension(x509.BasicConstraints(ca=False, path_length=None), critical=True)
             .add_extension(_usage(signs_certificates=False), critical=True)
-            .add_extension(x509.ExtendedKeyUsage([purpose]), critical=False)
+            .add_extension(x509.ExtendedKeyUsage(purposes), critical=False)
             .add_extension(
                 x509.AuthorityKeyIdentifier.from_issuer_public_key(key.public_key()), critical=False
             )
