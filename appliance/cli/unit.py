@@ -1,15 +1,18 @@
 """`hinomi unit`"""
 
+from datetime import timedelta
 from pathlib import Path
 
 import click
+from peewee import Database
 
 from appliance.cli.options import gateway_option
 from appliance.cli.output import result, tell
-from appliance.gateway.fleet import units
+from appliance.gateway.fleet import invitations, units
 from appliance.gateway.fleet.authority import Authority
 from appliance.gateway.settings import GatewayFolder
 from appliance.rules.call_events import Desk
+from appliance.runtime import clock
 from appliance.runtime.credentials import Credentials
 from appliance.runtime.errors import InputError
 
@@ -17,6 +20,27 @@ from appliance.runtime.errors import InputError
 @click.group()
 def unit() -> None:
     """Enrol and revoke the centres' units."""
+
+
+@unit.command()
+@gateway_option
+@click.argument("centre")
+@click.argument("name", metavar="UNIT")
+@click.option("--replace", is_flag=True, help="Revoke the unit of that name at the moment the code is used.")
+@click.option(
+    "--hours", type=click.IntRange(1, 30 * 24), default=72, show_default=True, help="How long the code lasts."
+)
+def invite(path: Path, centre: str, name: str, replace: bool, hours: int) -> None:
+    """Make a one-time code with which a unit enrols itself."""
+    folder, desk, life = GatewayFolder(path), Desk(centre=centre, unit=name), timedelta(hours=hours)
+    made = folder.store().write(
+        lambda db: invitations.invite(db, Authority(folder.keys), desk, life, replace=replace)
+    )
+    result(centre=centre, unit=name, code=made.code.written(), expires_at=clock.sortable(made.expires_at))
+    until = made.expires_at.astimezone(clock.JST)
+    tell(
+        f"Give the code to `hinomi desk enrol` on the unit. It works once, until {until:%Y-%m-%d %H:%M} JST."
+    )
 
 
 @unit.command()
@@ -41,10 +65,16 @@ def enrol(path: Path, centre: str, name: str, out: Path) -> None:
 @click.argument("centre")
 @click.argument("name", metavar="UNIT")
 def revoke(path: Path, centre: str, name: str) -> None:
-    """Shut a unit out. A running gateway cuts its link within a second."""
+    """Shut a unit out, and withdraw its code. A running gateway cuts its link within a second."""
     desk = Desk(centre=centre, unit=name)
     store = GatewayFolder(path).store()
-    store.write(lambda db: units.revoke(db, desk))
+
+    def shut_out(db: Database) -> None:
+        was_invited = invitations.withdraw(db, desk)
+        if name in units.in_service(db, centre) or not was_invited:
+            units.revoke(db, desk)
+
+    store.write(shut_out)
     with store.reading() as db:
         if not units.in_service(db, centre):
             tell(f"Warning: {centre} has no unit left. Its calls wait, unanswered, until one is enrolled.")
@@ -53,7 +83,7 @@ def revoke(path: Path, centre: str, name: str) -> None:
 @unit.command("list")
 @gateway_option
 def list_units(path: Path) -> None:
-    """One line for each certificate, revoked ones too."""
+    """One line for each certificate, retired and revoked ones too."""
     with GatewayFolder(path).store().reading() as db:
         for each in units.every(db):
             result(**vars(each))

@@ -2,6 +2,7 @@
 
 import logging
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
@@ -14,7 +15,9 @@ from appliance.gateway.calls.exchange import Exchange
 from appliance.gateway.calls.router import Router
 from appliance.gateway.calls.watch import Watch
 from appliance.gateway.features import Feature, Grounds
+from appliance.gateway.fleet import renewals
 from appliance.gateway.fleet.authority import Authority
+from appliance.gateway.fleet.enrolment_door import enrolment_door
 from appliance.gateway.fleet.staff import staff_routes
 from appliance.gateway.fleet.unit_link import UnitLink
 from appliance.gateway.fleet.unit_routes import enrolment_routes, unit_routes
@@ -56,6 +59,7 @@ class Service:
         self._folder = folder
         self._settings = folder.settings
         self._store = folder.store()
+        self._authority = Authority(folder.keys)
         pack, self._atlas = _open_pack(self._settings.pack)
         self._router = Router(pack)
         self._board = Switchboard()
@@ -79,8 +83,12 @@ class Service:
         serving.run(
             [
                 serving.listen(
-                    settings.units.listen, self.unit_port(), Authority(self._folder.keys).link_tls()
+                    settings.units.listen,
+                    renewals.noticing_successors(self._store, self.unit_port()),
+                    self._authority.link_tls(),
+                    enrolment_door(self._store, self._authority),
                 ),
+                serving.every(renewals.EVERY_S, partial(renewals.renew_port, self._store, self._authority)),
                 serving.listen_for_browsers(settings.callers, self.caller_port()),
                 serving.every(
                     WATCH_S, Watch(self._store, self._exchange, self._board, settings.timers).make_round
@@ -117,7 +125,7 @@ class Service:
     def unit_port(self) -> Flask:
         app = Flask("units", static_folder=None)
         app.register_blueprint(unit_routes(self._store, self._router, self._board))
-        app.register_blueprint(enrolment_routes(self._store))
+        app.register_blueprint(enrolment_routes(self._store, self._authority))
         app.config["MAX_CONTENT_LENGTH"] = FRAME_BYTES
         app.register_blueprint(staff_routes(self._grounds, self._features))
         LinkServer(app, UnitLink(self._store, self._exchange, self._router), self._board)

@@ -101,7 +101,7 @@ def load(path: Path, model: type[M]) -> M:
     if len(content) > MAX_BYTES:
         raise InputError(f"{path}: a settings file is at most 1 MB")
     try:
-        return _validate(tomllib.loads(_decode(content)), path, model)
+        return validate(tomllib.loads(_decode(content)), path, model)
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: cannot tell the encoding; save the file as UTF-8") from error
     except tomllib.TOMLDecodeError as error:
@@ -110,15 +110,15 @@ def load(path: Path, model: type[M]) -> M:
 
 def save(path: Path, values: Mapping[str, object], model: type[M]) -> M:
     """Write the settings, unless they would not load again. Keys that are None are left out."""
-    given = _without_none(values)
-    settings = _validate(given, path, model)
-    write_durably(path, tomli_w.dumps(given).encode())
+    settings = validate(values, path, model)
+    write_durably(path, tomli_w.dumps(_without_none(values)).encode())
     return settings
 
 
-def _validate(values: Mapping[str, object], path: Path, model: type[M]) -> M:
+def validate(values: Mapping[str, object], path: Path, model: type[M]) -> M:
+    """As if they had been read from that file."""
     try:
-        return model.model_validate(values, context={"folder": path.parent})
+        return model.model_validate(_without_none(values), context={"folder": path.parent})
     except ValidationError as error:
         raise InputError(f"{path}: {explain(error)}") from error
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cryptography import x509
+from cryptography.hazmat.primitives import hashes
 from cryptography.x509.oid import NameOID
 
 from appliance.runtime.errors import InputError
@@ -40,6 +41,14 @@ class Credentials:
     @property
     def authority(self) -> Path:
         return self.folder / "authority.crt"
+
+    def fingerprint(self) -> str:
+        """By which the gateway lists the certificate."""
+        try:
+            certificate = x509.load_pem_x509_certificate(self.certificate.read_bytes())
+        except ValueError as error:
+            raise InputError(f"{self.certificate}: not a certificate") from error
+        return certificate.fingerprint(hashes.SHA256()).hex()
 
     def identity(self) -> Identity:
         try:

@@ -11,7 +11,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
-from typing import NoReturn, TypeVar
+from typing import NamedTuple, NoReturn, TypeVar
 from wsgiref.types import WSGIApplication
 
 log = logging.getLogger(__name__)
@@ -21,6 +21,16 @@ ASYNC_MODE = "eventlet"
 PEER_CERTIFICATE = "hinomi.peer_certificate"
 HANDSHAKE_S = 10
 IDLE_S = 60
+_HANDSHAKE_RECORD = b"\x16"
+_RECORD_BYTES = 5 + 2**14
+
+
+class SideDoor(NamedTuple):
+    """A second service on a TLS port, for peers who offer its protocol by ALPN. They never meet the first."""
+
+    protocol: str
+    tls: Callable[[], ssl.SSLContext]
+    app: WSGIApplication
 
 
 def patch() -> None:
@@ -46,7 +56,10 @@ def offload(blocking: Callable[[], T]) -> T:
 
 
 def serve(
-    listener: socket.socket, app: WSGIApplication, tls: Callable[[], ssl.SSLContext] | None
+    listener: socket.socket,
+    app: WSGIApplication,
+    tls: Callable[[], ssl.SSLContext] | None,
+    side_door: SideDoor | None = None,
 ) -> NoReturn:
     """Answer HTTP and WebSocket connections for ever.
 
@@ -61,7 +74,7 @@ def serve(
             log.warning("cannot accept a connection: %s", os.strerror(error.errno or 0))
             time.sleep(0.1)
         else:
-            eventlet.spawn_n(_converse, connection, peer, app, tls)
+            eventlet.spawn_n(_converse, connection, peer, app, tls, side_door)
 
 
 def _converse(
@@ -69,6 +82,7 @@ def _converse(
     peer: tuple[str, int],
     app: WSGIApplication,
     tls: Callable[[], ssl.SSLContext] | None,
+    side_door: SideDoor | None = None,
 ) -> None:
     import eventlet
     from eventlet import wsgi
@@ -79,6 +93,8 @@ def _converse(
         environ = {}
         if tls:
             with eventlet.Timeout(HANDSHAKE_S, TimeoutError):
+                if side_door and _offers(connection, side_door.protocol):
+                    tls, app = side_door.tls, side_door.app
                 connection = tls().wrap_socket(connection, server_side=True, do_handshake_on_connect=False)
                 connection.do_handshake()
             environ[PEER_CERTIFICATE] = connection.getpeercert(binary_form=True)
@@ -98,3 +114,16 @@ def _converse(
         log.debug("a connection from %s ended: %s", peer[0], type(error).__name__)
     finally:
         connection.close()
+
+
+def _offers(connection: socket.socket, protocol: str) -> bool:
+    """Look at the ClientHello, and leave it unread.
+
+    OpenSSL's own callbacks come too late for Python to change whether a certificate is demanded. The hello is
+    only searched, which is enough: a peer can choose either door in any case.
+    """
+    while (hello := connection.recv(_RECORD_BYTES, socket.MSG_PEEK)).startswith(_HANDSHAKE_RECORD):
+        if len(hello) >= min(5 + int.from_bytes(hello[3:5]), _RECORD_BYTES):
+            return bytes([len(protocol)]) + protocol.encode() in hello
+        time.sleep(0.05)  # the rest is in another packet
+    return False

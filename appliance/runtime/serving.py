@@ -24,7 +24,9 @@ BACKLOG = 2048
 OPEN_FILES = 65536
 
 
-def listen(address: Address, app: WSGIApplication, tls: ServerTls | None) -> Task:
+def listen(
+    address: Address, app: WSGIApplication, tls: ServerTls | None, side_door: green.SideDoor | None = None
+) -> Task:
     """Bind now, so that a port in use is reported before anything starts."""
     listener = socket.socket(socket.AF_INET6 if ":" in address.host else socket.AF_INET)
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
@@ -34,7 +36,7 @@ def listen(address: Address, app: WSGIApplication, tls: ServerTls | None) -> Tas
     except OSError as error:
         raise InputError(f"cannot listen on {address}: {error.strerror}") from error
     log.info("listening on %s", address)
-    return partial(green.serve, listener, app, tls)
+    return partial(green.serve, listener, app, tls, side_door)
 
 
 def listen_for_browsers(port: WebPort, app: WSGIApplication) -> Task:

@@ -69,15 +69,33 @@ def client_tls(
     """Presents a certificate, and trusts the one authority alone."""
     context = _context(ssl.PROTOCOL_TLS_CLIENT, certificate, key, authority)
     context.check_hostname = check_hostname
+    return context
+
+
+def guest_tls(protocol: str, authority: str | None) -> ssl.SSLContext:
+    """For a port's side door, with no certificate of our own. With no authority, anybody may be answering."""
+    context = _blank(ssl.PROTOCOL_TLS_CLIENT)
+    context.set_alpn_protocols([protocol, "http/1.1"])
+    if authority is None:
+        context.check_hostname = False
+        context.verify_mode = ssl.CERT_NONE
+    else:
+        context.load_verify_locations(cadata=authority)
+        context.verify_flags |= _NO_CHECK_TIME
+    return context
+
+
+def _blank(side: int) -> ssl.SSLContext:
+    context = ssl.SSLContext(side)
+    context.minimum_version = ssl.TLSVersion.TLSv1_2
+    context.set_ciphers("ECDHE+AESGCM")
     # A unit's common name is its id. One called after the gateway's host must not pass for the gateway.
     context.hostname_checks_common_name = False
     return context
 
 
 def _context(side: int, certificate: Path, key: Path, authority: Path | None) -> ssl.SSLContext:
-    context = ssl.SSLContext(side)
-    context.minimum_version = ssl.TLSVersion.TLSv1_2
-    context.set_ciphers("ECDHE+AESGCM")
+    context = _blank(side)
     try:
         # With a password given, OpenSSL fails on an encrypted key instead of waiting at a prompt.
         context.load_cert_chain(certificate, key, password="")

@@ -123,7 +123,7 @@ def test_each_route_of_the_unit_port_needs_an_enrolled_unit_and_the_register_its
         assert ask(method, path, {PEER_CERTIFICATE: b"other"}).status_code == (
             404 if "/calls/" in path else 403
         ), path
-        if not path.startswith(("/calls/", "/centre/")):
+        if not path.startswith(("/calls/", "/centre/", "/unit/")):
             assert ask(method, path, certificate(demo, OSAKA)).json["code"] == "not-your-department", path
 
 

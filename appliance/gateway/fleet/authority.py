@@ -3,19 +3,22 @@
 import ipaddress
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.exceptions import UnsupportedAlgorithm
+from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from appliance.runtime import clock
 from appliance.runtime.credentials import Credentials, Identity
-from appliance.runtime.errors import InputError
+from appliance.runtime.errors import InputError, RefusedError
 from appliance.runtime.files import write_durably
+from appliance.runtime.key_pairs import load_key, new_key, write_pair
 from appliance.runtime.tls import ServerTls
 
 AUTHORITY_LIFE = timedelta(days=20 * 365)
@@ -23,6 +26,11 @@ CERTIFICATE_LIFE = timedelta(days=5 * 365)
 # The link ignores dates, but a unit that has been rolled back to an earlier release may not.
 BACKDATING = timedelta(days=2)
 _ISSUER = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, "Hinomi units")])
+# An extension of our own, under the arc of UUIDs: the fingerprint of the certificate that this one renews.
+_SUCCEEDS = x509.ObjectIdentifier("2.25.153734594117333864194749420222550184397")
+_OCTETS_32 = b"\x04\x20"  # how DER begins a string of 32 bytes
+
+PublicKey = ec.EllipticCurvePublicKey
 
 
 @dataclass(frozen=True)
@@ -33,45 +41,72 @@ class Authority:
     def certificate(self) -> Path:
         return self.folder / "authority.crt"
 
+    def pem(self) -> str:
+        self._require()
+        return self.certificate.read_text()
+
     def create(self, hosts: Sequence[str]) -> None:
         """Make the authority, and a certificate for the port that units dial under these names."""
         if self.certificate.exists():
             raise InputError(f"{self.certificate} exists, and replacing it would cut off every unit")
         _alternative_names(hosts)
-        key = ec.generate_private_key(ec.SECP256R1())
+        key = new_key()
         certificate = (
-            _begin(_ISSUER, key, AUTHORITY_LIFE)
+            _begin(_ISSUER, key.public_key(), AUTHORITY_LIFE)
             .add_extension(x509.BasicConstraints(ca=True, path_length=0), critical=True)
             .add_extension(_usage(signs_certificates=True), critical=True)
             .sign(key, hashes.SHA256())
         )
-        _write(key, self.folder / "authority.key", certificate, self.certificate)
+        write_pair(key, self.folder / "authority.key", certificate, self.certificate)
         self.certify_gateway(hosts)
 
-    def certify_gateway(self, hosts: Sequence[str]) -> None:
-        key = ec.generate_private_key(ec.SECP256R1())
+    def certify_gateway(self, hosts: Sequence[str], now: datetime | None = None) -> None:
+        key = new_key()
         subject = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, "gateway")])
-        draft = _begin(subject, key, CERTIFICATE_LIFE).add_extension(
+        draft = _begin(subject, key.public_key(), CERTIFICATE_LIFE, now).add_extension(
             _alternative_names(hosts), critical=False
         )
         certificate = self._sign(draft, ExtendedKeyUsageOID.SERVER_AUTH)
-        _write(key, self.folder / "link.key", certificate, self.folder / "link.crt")
+        write_pair(key, self.folder / "link.key", certificate, self.folder / "link.crt")
 
-    def certify_unit(self, identity: Identity, out: Credentials) -> x509.Certificate:
-        key = ec.generate_private_key(ec.SECP256R1())
-        # It serves its partner too. It names no host, which is what keeps it from passing for the gateway.
-        certificate = self._sign(
-            _begin(identity.subject(), key, CERTIFICATE_LIFE),
-            ExtendedKeyUsageOID.CLIENT_AUTH,
-            ExtendedKeyUsageOID.SERVER_AUTH,
-        )
+    def gateway_hosts(self) -> list[str]:
+        names = self._gateway().extensions.get_extension_for_class(x509.SubjectAlternativeName)
+        return [str(name.value) for name in names.value]
+
+    def gateway_expiry(self) -> datetime:
+        return self._gateway().not_valid_after_utc
+
+    def certify_unit(
+        self, identity: Identity, out: Credentials, now: datetime | None = None
+    ) -> x509.Certificate:
+        """With a key made here, to be carried to the unit."""
+        key = new_key()
+        certificate = self.certify_key(identity, key.public_key(), now)
         write_durably(out.authority, self.certificate.read_bytes())
-        _write(key, out.key, certificate, out.certificate)
+        write_pair(key, out.key, certificate, out.certificate)
         return certificate
+
+    def certify_key(
+        self, identity: Identity, key: PublicKey, now: datetime | None = None, succeeds: str | None = None
+    ) -> x509.Certificate:
+        draft = _begin(identity.subject(), key, CERTIFICATE_LIFE, now)
+        if succeeds:
+            lineage = x509.UnrecognizedExtension(_SUCCEEDS, _OCTETS_32 + bytes.fromhex(succeeds))
+            draft = draft.add_extension(lineage, critical=False)
+        # It serves its partner too. It names no host, which is what keeps it from passing for the gateway.
+        return self._sign(draft, ExtendedKeyUsageOID.CLIENT_AUTH, ExtendedKeyUsageOID.SERVER_AUTH)
 
     def link_tls(self) -> ServerTls:
         self._require()
         return ServerTls(self.folder / "link.crt", self.folder / "link.key", self.certificate)
+
+    def guest_tls(self) -> ServerTls:
+        """The same certificate, for a unit that has none of its own yet."""
+        self._require()
+        return ServerTls(self.folder / "link.crt", self.folder / "link.key")
+
+    def _gateway(self) -> x509.Certificate:
+        return x509.load_pem_x509_certificate((self.folder / "link.crt").read_bytes())
 
     def _require(self) -> None:
         if not self.certificate.exists():
@@ -79,13 +114,7 @@ class Authority:
 
     def _sign(self, draft: x509.CertificateBuilder, *purposes: x509.ObjectIdentifier) -> x509.Certificate:
         self._require()
-        path = self.folder / "authority.key"
-        try:
-            key = serialization.load_pem_private_key(path.read_bytes(), None)
-        except (ValueError, TypeError):
-            key = None
-        if not isinstance(key, ec.EllipticCurvePrivateKey):
-            raise InputError(f"{path}: not the authority's key")
+        key = load_key(self.folder / "authority.key")
         return (
             draft.add_extension(x509.BasicConstraints(ca=False, path_length=None), critical=True)
             .add_extension(_usage(signs_certificates=False), critical=True)
@@ -97,16 +126,41 @@ class Authority:
         )
 
 
-def _begin(subject: x509.Name, key: ec.EllipticCurvePrivateKey, life: timedelta) -> x509.CertificateBuilder:
-    now = clock.now()
+def requested_key(signing_request: str) -> PublicKey:
+    """Its signature shows that the sender holds the private half. Nothing else in it is heeded."""
+    with suppress(ValueError, UnsupportedAlgorithm, x509.InvalidVersion):
+        request = x509.load_pem_x509_csr(signing_request.encode())
+        key = request.public_key()
+        if isinstance(key, PublicKey) and isinstance(key.curve, ec.SECP256R1) and request.is_signature_valid:
+            return key
+    raise RefusedError("malformed", "a signing request is PEM, and signed by the P-256 key that it holds")
+
+
+def serves(certificate: x509.Certificate) -> bool:
+    purposes = certificate.extensions.get_extension_for_class(x509.ExtendedKeyUsage).value
+    return ExtendedKeyUsageOID.SERVER_AUTH in purposes
+
+
+def predecessor(certificate: x509.Certificate) -> str | None:
+    """The fingerprint of the certificate that this one renews."""
+    for extension in certificate.extensions:
+        if extension.oid == _SUCCEEDS:
+            return bytes(extension.value.value).removeprefix(_OCTETS_32).hex()
+    return None
+
+
+def _begin(
+    subject: x509.Name, key: PublicKey, life: timedelta, now: datetime | None = None
+) -> x509.CertificateBuilder:
+    now = now or clock.now()
     return x509.CertificateBuilder(
         issuer_name=_ISSUER,
         subject_name=subject,
-        public_key=key.public_key(),
+        public_key=key,
         serial_number=x509.random_serial_number(),
         not_valid_before=(now - BACKDATING).replace(tzinfo=None),
         not_valid_after=(now + life).replace(tzinfo=None),
-    ).add_extension(x509.SubjectKeyIdentifier.from_public_key(key.public_key()), critical=False)
+    ).add_extension(x509.SubjectKeyIdentifier.from_public_key(key), critical=False)
 
 
 def _usage(*, signs_certificates: bool) -> x509.KeyUsage:
@@ -133,12 +187,3 @@ def _alternative_names(hosts: Sequence[str]) -> x509.SubjectAlternativeName:
                 raise InputError(f"{host!r} is not a host name or an IP address") from None
             names.append(x509.DNSName(host))
     return x509.SubjectAlternativeName(names)
-
-
-def _write(
-    key: ec.EllipticCurvePrivateKey, key_path: Path, certificate: x509.Certificate, path: Path
-) -> None:
-    pem = serialization.Encoding.PEM
-    private = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
-    write_durably(key_path, private, secret=True)
-    write_durably(path, certificate.public_bytes(pem))

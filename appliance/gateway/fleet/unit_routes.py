@@ -1,13 +1,17 @@
-"""What a unit fetches beside the link: photos, and the centres that a call can be transferred to."""
+"""What a unit fetches beside the link: photos, the centres that can take a call, and its next certificate."""
 
 from flask import Blueprint, Response, abort, g, jsonify, request
 
 from appliance.gateway.calls import records
 from appliance.gateway.calls.router import Router
-from appliance.gateway.fleet import centres, units
+from appliance.gateway.fleet import centres, renewals, staff, units
+from appliance.gateway.fleet.authority import Authority, requested_key
+from appliance.gateway.fleet.enrolment_door import explain_refusals
 from appliance.gateway.photos import album
 from appliance.rules.calls import Call
 from appliance.rules.routing import Area
+from appliance.runtime.enrolment.messages import Issued, Request, Standing
+from appliance.runtime.green import PEER_CERTIFICATE
 from appliance.runtime.link.switchboard import Switchboard
 from appliance.runtime.store import Store
 
@@ -52,14 +56,28 @@ def unit_routes(store: Store, router: Router, board: Switchboard) -> Blueprint:
     return routes
 
 
-def enrolment_routes(store: Store) -> Blueprint:
-    routes = Blueprint("enrolment", __name__)
+def enrolment_routes(store: Store, authority: Authority) -> Blueprint:
+    """Only a certificate of our own authority gets as far as asking."""
+    routes = Blueprint("enrolment", __name__, url_prefix="/unit")
+    explain_refusals(routes)
 
-    @routes.get("/unit")
+    @routes.get("")
     def standing() -> Response:
-        """For `hinomi doctor`. Only a certificate of our own authority gets as far as asking."""
         with store.reading() as db:
-            return jsonify(enrolled=units.trusted(db, units.presented(request.environ)) is not None)
+            unit = units.trusted(db, units.presented(request.environ))
+            is_due = unit is not None and renewals.is_due(db, unit, request.environ[PEER_CERTIFICATE])
+        standing = Standing(enrolled=unit is not None, renew=is_due)
+        return jsonify(standing.model_dump(exclude_defaults=True))
+
+    @routes.post("/certificate")
+    def renew() -> Response:
+        with store.reading() as db:
+            if units.trusted(db, units.presented(request.environ)) is None:
+                abort(403)
+        der, key = request.environ[PEER_CERTIFICATE], requested_key(staff.given(Request).signing_request)
+        return staff.answer(
+            Issued(certificate=store.write(lambda db: renewals.renew(db, authority, der, key)))
+        )
 
     return routes
 

@@ -1,0 +1,1 @@
+"""How a unit comes by its certificate, and keeps it fresh."""
