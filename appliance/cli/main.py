@@ -7,6 +7,7 @@ import click
 from pydantic import ValidationError
 
 from appliance.geo.errors import GeoError
+from appliance.runtime import collector
 from appliance.runtime.errors import InputError, RefusedError, explain
 
 # Each is a module here that defines a command of the same name.
@@ -29,6 +30,8 @@ class _Root(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> object:
+        collector.slow_down()
+        ctx.call_on_close(collector.resume)
         try:
             return super().invoke(ctx)
         except (InputError, GeoError, RefusedError) as error:

@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from appliance.cli.options import desk_option, gateway_option
-from appliance.runtime import green
+from appliance.runtime import collector, green
 from appliance.runtime.errors import InputError
 
 
@@ -54,6 +54,7 @@ def bridge(path: Path) -> None:
 
     if not (path / FILE).is_file():
         raise InputError(f"{path} has no {FILE}: run `hinomi desk init`, or name another folder")
+    collector.resume()
     service.run(config.load(path / FILE, Wiring), path)
 
 

@@ -12,7 +12,7 @@ from functools import partial
 from typing import NoReturn
 from wsgiref.types import WSGIApplication
 
-from appliance.runtime import green
+from appliance.runtime import collector, green
 from appliance.runtime.config import Address, WebPort
 from appliance.runtime.errors import InputError
 from appliance.runtime.store import StoreError
@@ -69,6 +69,7 @@ def every(seconds: float, work: Callable[[], object]) -> Task:
 
 def run(tasks: Iterable[Task]) -> NoReturn:
     """Run until signalled. There is no orderly shutdown to get wrong: what matters is already on disk."""
+    collector.resume()
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, OPEN_FILES)), hard))
     signal.signal(signal.SIGINT, signal.SIG_DFL)
