@@ -8,6 +8,7 @@ import ssl
 import threading
 from contextlib import ExitStack, suppress
 from urllib.parse import urlsplit
+from weakref import WeakKeyDictionary
 
 import socketio
 
@@ -15,6 +16,7 @@ from tests.support.demo import NORTH, QUIET, http
 from tests.support.waiting import PATIENCE_S, eventually
 
 LINK_ERRORS = (socketio.exceptions.SocketIOError, OSError)
+_clearing_sessions = WeakKeyDictionary()
 
 
 class _SharedTls(ssl.SSLSocket):
@@ -175,8 +177,11 @@ def log_in(url, user, password):
 
 
 class Console(Peer):
-    def __init__(self, url, login, **options):
-        self.session, self.page = log_in(url, **login)
+    def __init__(self, url, login, session=None, **options):
+        """With the `session` of an earlier console, it logs in only if that login has ended."""
+        self.session, self.page = session, session and session.get(url)
+        if not session or self.page.history:
+            self.session, self.page = log_in(url, **login)
         cookies = "; ".join(f"{name}={value}" for name, value in self.session.cookies.items())
         super().__init__(
             root(url), page_setup(self.page.text)["origin"], headers={"Cookie": cookies}, **options
@@ -218,10 +223,20 @@ def is_healthy(console_url):
         return False
 
 
+def _clearing_console(demo, centre):
+    """It keeps its login from test to test, since checking a password costs more than most tests do."""
+    url, sessions = demo.console_url(centre), _clearing_sessions.setdefault(demo, {})
+    eventually(lambda: is_healthy(url), f"the desk of {centre}")
+    console = Console(url, demo.login(centre), sessions.get(url))
+    sessions[url] = console.session
+    console.session.headers["Connection"] = "close"  # one left idle would be closed under a later request
+    return console
+
+
 def clear_desks(demo):
     """Complete every open call and acknowledge every fault."""
     with ExitStack() as stack:
-        consoles = [stack.enter_context(console_of(demo, centre["id"])) for centre in demo.info["centres"]]
+        consoles = [stack.enter_context(_clearing_console(demo, each["id"])) for each in demo.info["centres"]]
 
         def is_clear():
             cleared = [clear_console(console) for console in consoles]
