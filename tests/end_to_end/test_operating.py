@@ -28,6 +28,15 @@ def site(tmp_path):
     assert [log.name for log in tmp_path.glob("*.log") if "Traceback" in log.read_text()] == []
 
 
+def test_the_documented_commands_each_in_its_own_process_make_a_site_that_rings(tmp_path):
+    with Site(tmp_path, command=results) as site:
+        site.start_gateway()
+        site.add_unit("a")
+        with site.phone() as phone, site.console("a") as console:
+            console.call(phone.dial(), status="waiting")
+        site.await_outputs("a", RINGING)
+
+
 def test_the_centre_table_is_followed_without_a_restart(site):
     with site.phone() as phone:
         centres = [phone.call(phone.dial(**UMEDA))["centre"]]

@@ -4,6 +4,10 @@ import json
 import subprocess
 import sys
 
+from click.testing import CliRunner
+
+from appliance.cli.main import hinomi
+
 HINOMI = [sys.executable, "-m", "appliance"]
 
 
@@ -15,6 +19,13 @@ def results(*arguments, stdin=None):
     """The JSON Lines of a command that must succeed."""
     done = run(*arguments, stdin=stdin)
     assert done.returncode == 0, done.stderr
+    return [json.loads(line) for line in done.stdout.splitlines()]
+
+
+def prepare(*arguments, stdin=None):
+    """As `results`, but in this process, to spare its start-up where the command is not what is tested."""
+    done = CliRunner().invoke(hinomi, list(map(str, arguments)), input=stdin, catch_exceptions=False)
+    assert done.exit_code == 0, done.stderr
     return [json.loads(line) for line in done.stdout.splitlines()]
 
 

@@ -1,6 +1,7 @@
 """An installation made only with the commands in docs/setup.md."""
 
 import datetime
+import gc
 import ipaddress
 import subprocess
 import tomllib
@@ -11,7 +12,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from appliance.cli.demo import schematic
-from tests.support.commands import HINOMI, results
+from tests.support.commands import HINOMI, prepare, results
 from tests.support.demo import http, read_outputs
 from tests.support.ports import free_ports
 from tests.support.waiting import eventually
@@ -45,30 +46,32 @@ def _edit(path, change):
     path.write_text(tomli_w.dumps(values))
 
 
+def _close_stores():
+    """A command leaves its store for the end of its process to close, and this one goes on."""
+    gc.collect()
+
+
 class Site:
-    def __init__(self, path, pack=None):
-        self.path, self.port = path, free_ports()
+    def __init__(self, path, pack=None, command=prepare):
+        """`command` runs those that set it up. With `results`, each is a process of its own."""
+        self.path, self.port, self._command = path, free_ports(), command
         self.pack = pack or self._schematic_pack()
         self.certificate, self.key = path / "site.crt", path / "site.key"
         self.processes, self._units = {}, []
         write_certificate(self.certificate, self.key)
-        self.gateway(
-            *(
-                "gateway",
-                "init",
-                "--url",
-                f"https://127.0.0.1:{self.port}",
-                "--listen",
-                f"127.0.0.1:{self.port}",
-            ),
+        gateway, callers = ("--dir", path / "gateway"), f"127.0.0.1:{self.port}"
+        command(
+            *("gateway", "init", *gateway, "--url", f"https://{callers}", "--listen", callers),
             *("--units-listen", f"127.0.0.1:{self.port + 1}", "--pack", self.pack),
             *("--certificate", self.certificate, "--key", self.key),
         )
-        self.gateway("authority", "create", "--host", "127.0.0.1")
-        self.gateway("centre", "set", "north", "--name", "北大阪消防指令センター")
-        (self.caller,) = self.gateway(
-            "caller", "add", "--name", "消防 太郎", "--address", ADDRESS, "--email", "taro@example.com"
+        command("authority", "create", *gateway, "--host", "127.0.0.1")
+        command("centre", "set", "north", *gateway, "--name", "北大阪消防指令センター")
+        (self.caller,) = command(
+            *("caller", "add", *gateway),
+            *("--name", "消防 太郎", "--address", ADDRESS, "--email", "taro@example.com"),
         )
+        _close_stores()
 
     def __enter__(self):
         return self
@@ -98,23 +101,16 @@ class Site:
         """`desk` is added to its settings, and `bridge` may change its wiring."""
         self._units.append(name)
         stick, port = self.path / f"stick-{name}", self._port(name)
-        self.gateway("unit", "enrol", centre, name, "--out", stick)
-        results(
+        self._command("unit", "enrol", centre, name, "--out", stick, "--dir", self.path / "gateway")
+        self._command(
             *("desk", "init", "--dir", self.path / name, "--credentials", stick, "--pack", self.pack),
             *("--gateway", f"https://127.0.0.1:{self.port + 1}", "--listen", f"127.0.0.1:{port}"),
             *("--simulated-pins", "--status-port", port + 1),
         )
         if login:
-            results(
-                "staff",
-                "add",
-                login["user"],
-                "--name",
-                name,
-                "--dir",
-                self.path / name,
-                stdin=login["password"],
-            )
+            account = (login["user"], "--name", name, "--dir", self.path / name)
+            self._command("staff", "add", *account, stdin=login["password"])
+        _close_stores()
         _edit(self.path / name / "desk.toml", lambda settings: settings.update(desk or {}))
         _edit(self.path / name / "bridge.toml", bridge or dict)
         self.serve("bridge", name)
@@ -163,5 +159,5 @@ class Site:
     def _schematic_pack(self):
         (self.path / "sources").mkdir()
         schematic.write_sources(self.path / "sources")
-        results("geo", "import", self.path / "pack", self.path / "sources")
+        self._command("geo", "import", self.path / "pack", self.path / "sources")
         return self.path / "pack"
