@@ -3,16 +3,18 @@
 There is no device, thread or clock here.
 """
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from firmware_bridge import patterns
-from firmware_bridge.messages import SIGNALS, SILENCE_S, Level, Mark, Wanted
+from firmware_bridge.messages import SIGNALS, SILENCE_S, Level, Mark, Role, Wanted
 from firmware_bridge.patterns import OFF, STEADY, Pattern
 from firmware_bridge.wiring import Wiring
 
 CHIRP_AFTER_S = 30  # long enough for a desk to restart without waking anyone
 LAMP_TEST_S = 3
+TURN_S = 1.5  # an active unit keeps shared devices this long after its desk's last word
 LONGEST_MUTE_S = 3600
 CAUSE_LETTERS = 32
 URGENT = ("call", "fire", "ambulance", "buzzer")  # win, in this order, on an output that follows several
@@ -23,6 +25,14 @@ class Aim:
     pattern: Pattern = OFF
     cause: str = ""
     signal: str = ""  # the one that it shows. A test shows none.
+
+
+@dataclass(frozen=True)
+class Turn:
+    """This unit's right to a device."""
+
+    until: float = math.inf
+    has_partner: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,9 +49,12 @@ class _Mute:
 
 
 class Intent:
-    def __init__(self, wiring: Wiring, now: float, remembered: Wanted | None = None) -> None:
+    def __init__(
+        self, wiring: Wiring, now: float, remembered: Wanted | None = None, *, paired: bool = False
+    ) -> None:
         self._wiring = wiring
         self._wanted = remembered or Wanted(outputs={})
+        self._role: Role = "spare" if paired else "single"  # until the desk says
         self._started_at = now
         self._heard_at: float | None = None
         self._mute: _Mute | None = None
@@ -49,6 +62,7 @@ class Intent:
 
     def hear(self, wanted: Wanted, now: float) -> None:
         before, self._wanted, self._heard_at = self._wanted, wanted, now
+        self._role = wanted.role
         if mute := self._mute:
             taken_over = wanted.heard.run == mute.press.run and wanted.heard.seq >= mute.press.seq
             if taken_over or _alarms(wanted) - _alarms(before):
@@ -65,6 +79,14 @@ class Intent:
 
     def hears_desk(self, now: float) -> bool:
         return self._heard_at is not None and now - self._heard_at <= SILENCE_S
+
+    def turn(self) -> Turn:
+        """At the shared devices. When an active desk falls silent, its partner takes over."""
+        if self._role == "single":
+            return Turn()
+        if self._role == "active" and self._heard_at is not None:
+            return Turn(self._heard_at + TURN_S, has_partner=True)
+        return Turn(-math.inf, has_partner=True)
 
     def volume(self, now: float) -> int:
         """Full without a desk, since there is then no console to sound as well."""

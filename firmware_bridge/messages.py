@@ -8,6 +8,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict
 
 Level = Literal["off", "on", "flash"]
+Role = Literal["single", "active", "spare"]
 
 REPEAT_S = 0.5  # the desk repeats itself at least this often
 SILENCE_S = 3.0  # after which each end takes the other for dead
@@ -40,7 +41,7 @@ class Wanted(_Message):
     silence_s: float = 30  # how long the silence button holds, should the desk be gone
     testing: tuple[str, ...] = ()  # outputs to exercise for an inspection. A ringing call overrides it.
     heard: Mark = Mark()  # the last happening that the desk has acted on
-    role: Literal["single", "active", "spare"] = "single"  # a spare leaves the pair's shared devices alone
+    role: Role = "single"  # a spare leaves the pair's shared devices alone
     probe: str = ""  # a probe call from the gateway, which drives nothing
 
 
@@ -55,7 +56,7 @@ class Happening(_Message):
     at: float  # monotonic
     kind: Literal["output", "input", "device"]
     name: str
-    state: str  # an output's level, an input's `on` or `off`, a device's `online` or `offline`
+    state: str  # an output's level, an input's `on` or `off`, a device's `online`, `offline` or `left`
     cause: str = ""  # of an output: the desk's, `test`, `silenced`, `desk-silent` or `device-offline`
 
 
@@ -66,6 +67,7 @@ class Device(_Message):
     inputs: tuple[str, ...] = ()
     reads_back: bool = True
     trouble: str | None = None  # why it is offline
+    left: bool = False  # to the partner. Its outputs and contacts are then missing from the report.
 
 
 class Contact(_Message):

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from firmware_bridge.happenings import Happenings
 from firmware_bridge.intent import Aim, Intent
 from firmware_bridge.messages import Contact, Device, Level, Report, Wanted
+from firmware_bridge.wires import Wire
 from firmware_bridge.wiring import BUTTONS, Wiring
 from firmware_bridge.worker import Orders, View, Worker
 
@@ -24,11 +25,11 @@ LOST = Aim(cause="device-offline")
 class Panel:
     """Its lock is never held while a device is used, or a line logged."""
 
-    def __init__(self, wiring: Wiring, remembered: Wanted | None = None) -> None:
+    def __init__(self, wiring: Wiring, remembered: Wanted | None = None, *, paired: bool = False) -> None:
         self._wiring = wiring
         self._lock = threading.Lock()
         self._ticked_at = time.monotonic()
-        self._intent = Intent(wiring, self._ticked_at, remembered)
+        self._intent = Intent(wiring, self._ticked_at, remembered, paired=paired)
         self._happenings = Happenings()
         self._workers = {name: Worker(name, wiring, self._refresh) for name in wiring.attached}
         self._views = dict.fromkeys(self._workers, View())
@@ -63,7 +64,7 @@ class Panel:
             if view.trouble and name not in self._logged:
                 self._logged.add(name)
                 log.error("the device %s is offline: %s", name, view.trouble)
-            elif view.online and name in self._logged:
+            elif view.online and not view.left and name in self._logged:
                 self._logged.remove(name)
                 log.info("the device %s is back", name)
 
@@ -92,6 +93,7 @@ class Panel:
                         name=name, label=wire.label or name, alarm=wire.alarm, on=bool(self._inputs[name])
                     )
                     for name, wire in self._wiring.contacts.items()
+                    if not self._is_left(wire)
                 ),
                 not_fail_safe=self._wiring.not_fail_safe(),
                 simulated=self._wiring.simulated,
@@ -116,13 +118,20 @@ class Panel:
             online = [view.online for view in self._views.values()]
             aims = self._intent.aims(now, online, {name for name, on in self._inputs.items() if on})
             for worker in self._workers.values():
-                worker.order(Orders({name: aims[name] for name in worker.outputs}, self._intent.volume(now)))
+                orders = Orders({name: aims[name] for name in worker.outputs}, self._intent.volume(now))
+                worker.order(orders, self._intent.turn())
 
     def _take(self, device: str, view: View, now: float) -> None:
         before, self._views[device] = self._views[device], view
         if view.online is None:
             return
-        if view.online != before.online:
+        if view.left:
+            if not before.left:
+                self._happenings.add(now, "device", device, "left")
+                self._shown |= dict.fromkeys(self._workers[device].outputs, Aim())
+                self._inputs |= dict.fromkeys(self._workers[device].inputs)
+            return
+        if view.online != before.online or before.left:
             self._happenings.add(now, "device", device, "online" if view.online else "offline")
         for name in self._workers[device].inputs:
             self._sense(name, view.inputs.get(name), now)
@@ -149,7 +158,14 @@ class Panel:
                     self._intent.test_lamps(now)
 
     def _levels(self) -> dict[str, Level]:
-        return {name: aim.pattern.level for name, aim in self._shown.items()}
+        """Without those left to the partner, of which `off` would be as much a guess as `on`."""
+        wires = self._wiring.outputs
+        return {
+            name: aim.pattern.level for name, aim in self._shown.items() if not self._is_left(wires[name])
+        }
+
+    def _is_left(self, wire: Wire) -> bool:
+        return self._views[self._wiring.device_of(wire)].left
 
     def _device(self, name: str) -> Device:
         worker, trouble = self._workers[name], self._views[name].trouble
@@ -160,4 +176,5 @@ class Panel:
             inputs=tuple(worker.inputs),
             reads_back=worker.options.reads_back,
             trouble=trouble and trouble[:TROUBLE_LETTERS],
+            left=self._views[name].left,
         )

@@ -13,6 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from firmware_bridge.memory import Memory
 from firmware_bridge.messages import LINE_BYTES, Look, Wanted
+from firmware_bridge.pairing import Pairing
 from firmware_bridge.panel import TICK_S, Panel
 from firmware_bridge.status import status_server
 from firmware_bridge.wiring import Wiring
@@ -30,7 +31,7 @@ _LINE: TypeAdapter[Wanted | _StrictLook] = TypeAdapter(Wanted | _StrictLook)
 def run(wiring: Wiring, folder: Path) -> None:
     """Until SIGTERM or SIGINT, after which every output is off."""
     path = folder / wiring.socket
-    memory = Memory(path.with_suffix(".last"))
+    memory, pairing = Memory(path.with_suffix(".last")), Pairing(folder)
     stop = threading.Event()
     for signum in (signal.SIGTERM, signal.SIGINT):
         signal.signal(signum, lambda *_: stop.set())
@@ -41,9 +42,9 @@ def run(wiring: Wiring, folder: Path) -> None:
         except BlockingIOError:
             raise OSError(errno.EBUSY, "another bridge is running", str(path)) from None
         path.unlink(missing_ok=True)
-        panel = Panel(wiring, memory.recall())
+        panel = Panel(wiring, memory.recall(), paired=pairing.is_paired)
         try:
-            _start(_desk_server(path, panel, memory, stop))
+            _start(_desk_server(path, panel, memory, pairing, stop))
             if wiring.status_port:
                 _start(status_server(wiring.status_port, wiring, panel))
             log.info(
@@ -61,7 +62,9 @@ def _start(server: BaseServer) -> None:
     threading.Thread(target=server.serve_forever, daemon=True).start()
 
 
-def _desk_server(path: Path, panel: Panel, memory: Memory, stop: threading.Event) -> BaseServer:
+def _desk_server(
+    path: Path, panel: Panel, memory: Memory, pairing: Pairing, stop: threading.Event
+) -> BaseServer:
     class Desk(StreamRequestHandler):
         def handle(self) -> None:
             with suppress(OSError):
@@ -75,6 +78,7 @@ def _desk_server(path: Path, panel: Panel, memory: Memory, stop: threading.Event
                     if isinstance(said, Wanted):
                         self.wfile.write(panel.want(said).encode())
                         memory.keep(said)
+                        pairing.keep(said.role)
                     else:
                         self.wfile.write(panel.report().encode())
 

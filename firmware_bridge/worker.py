@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from firmware_bridge.drivers import Channel, Claim, DeviceError, Driver, Readings
-from firmware_bridge.intent import Aim
+from firmware_bridge.intent import Aim, Turn
 from firmware_bridge.messages import Level
 from firmware_bridge.terminals import InputTerminal, OutputTerminal
 from firmware_bridge.wiring import Wiring
@@ -18,6 +18,8 @@ REOPEN_S = 1.0
 HUNG_S = 3.5
 TRIES = 2  # one lost byte is no reason to wake anyone
 SETTLE_S = 0.03  # before a read-back that differs is believed
+TAKEOVER_S = 2.0  # for the partner to get off a shared device, before that device counts as offline
+STANDBY_S = 0.05  # between looks at whether it is our turn, and between tries while taking over
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,10 @@ class View:
     shown: Mapping[str, Aim] = field(default_factory=dict)
     working: frozenset[str] = frozenset()  # outputs: the trouble may be with only one channel
     inputs: Mapping[str, bool | None] = field(default_factory=dict)
+    left: bool = False  # to the partner, so nothing is known of it and nothing is held against it
+
+
+LEFT = View(online=True, left=True)
 
 
 class Worker:
@@ -54,6 +60,7 @@ class Worker:
 
         self._news = threading.Condition()  # guards this group, and is never held while a device is used
         self._orders = Orders()
+        self._turn = Turn()
         self._done: Orders | None = None
         self._view = View()
         self._stalled_s = 0.0
@@ -64,12 +71,16 @@ class Worker:
         self._sent: dict[Channel, Level] = {}
         self._resend_at = 0.0
         self._failures = 0
+        self._taking_over_until = 0.0
 
     def start(self) -> None:
         self._thread.start()
 
-    def order(self, orders: Orders) -> None:
+    def order(self, orders: Orders, turn: Turn) -> None:
+        """`turn` matters to a shared device alone."""
         with self._news:
+            if self.options.shared:
+                self._turn = turn
             if orders != self._orders:
                 self._orders = orders
                 self._news.notify_all()
@@ -87,6 +98,8 @@ class Worker:
 
     def view(self) -> View:
         with self._news:
+            if not self._is_our_turn():
+                return LEFT
             is_hung = self._stalled_s >= HUNG_S and (self._view.working or not self._view.trouble)
             return View(False, "it has stopped responding") if is_hung else self._view
 
@@ -103,8 +116,26 @@ class Worker:
     def _run(self) -> None:
         wake_at = 0.0
         while orders := self._next_orders(wake_at):
-            wake_at = self._attempt(orders)
-        self._turn_off()
+            wake_at = self._attempt(orders) if self._is_our_turn() else self._leave(orders)
+        if self._is_our_turn():
+            self._turn_off()
+        self._let_go()
+
+    def _is_our_turn(self) -> bool:
+        """By the clock, so that a bridge that wakes from a freeze does not act on its old orders."""
+        return time.monotonic() < self._turn.until
+
+    def _leave(self, orders: Orders) -> float:
+        """Without a last write: the partner may be showing a call already."""
+        self._taking_over_until = time.monotonic() + TAKEOVER_S
+        return self._stand_by(orders)
+
+    def _stand_by(self, orders: Orders) -> float:
+        self._failures = 0
+        self._restart_terminals()
+        self._publish(orders, LEFT)
+        self._let_go()
+        return time.monotonic() + STANDBY_S
 
     def _next_orders(self, wake_at: float) -> Orders | None:
         with self._news:
@@ -122,11 +153,13 @@ class Worker:
                 readings = self._driver.sense()
                 for each in self.inputs.values():
                     each.sample(readings[each.channel], time.monotonic())
+            if self._turn.has_partner:
+                self._driver.stand_aside()
         except Exception as error:  # a bug in a driver must not end the thread either
             if not isinstance(error, DeviceError) and not self._failures:
                 log.exception("the driver of %s failed", self._thread.name)
             return self._fail(orders, str(error) or repr(error))
-        self._failures = 0
+        self._failures, self._taking_over_until = 0, 0
         self._publish(orders, self._found())
         poll_at = time.monotonic() + (self.options.poll_s if self.inputs else RESEND_S)
         return min(self._resend_at, poll_at, *(each.due for each in self.outputs.values()))
@@ -176,14 +209,19 @@ class Worker:
         )
 
     def _fail(self, orders: Orders, trouble: str) -> float:
+        if time.monotonic() < self._taking_over_until:
+            return self._stand_by(orders)
         self._failures += 1
         if self._failures >= TRIES:
-            for terminals in (self.outputs, self.inputs):
-                for each in terminals.values():
-                    each.restart()
+            self._restart_terminals()
             self._publish(orders, View(False, trouble))  # first, since closing a jammed port can take long
         self._let_go()
         return time.monotonic() + (REOPEN_S if self._failures >= TRIES else 0)
+
+    def _restart_terminals(self) -> None:
+        for terminals in (self.outputs, self.inputs):
+            for each in terminals.values():
+                each.restart()
 
     def _publish(self, orders: Orders, view: View) -> None:
         with self._news:

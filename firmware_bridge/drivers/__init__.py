@@ -53,6 +53,9 @@ class Driver(ABC):
     def set_volume(self, percent: int) -> None:  # noqa: B027
         """Most devices have none."""
 
+    def stand_aside(self) -> None:  # noqa: B027
+        """Until the next call, hold nothing that would keep another unit from the device."""
+
     @abstractmethod
     def close(self) -> None:
         """Let go. It never raises."""
@@ -72,6 +75,7 @@ class Options(Table, ABC):
     poll_s: ClassVar[float] = 0.05  # between looks at its inputs
 
     driver: str
+    shared: bool = False  # with the other unit of a pair, so that only the active one may use it
 
     @property
     @abstractmethod

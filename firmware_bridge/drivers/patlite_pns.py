@@ -26,6 +26,7 @@ class PnsOptions(Options):
     host: IPvAnyAddress  # not a name, because looking one up has no deadline
     port: Annotated[int, Field(gt=0, lt=65536)] = 10000
     replies: bool = True  # unconfirmed for the NHL
+    shared: bool = True
 
     @model_validator(mode="after")
     def _known_to_reply(self) -> Self:
@@ -70,6 +71,10 @@ class Pns(Driver):
         if max(reply) > LAST_CODE:
             raise garbled(reply)
         return levels_of(CHANNELS, reply[-len(CHANNELS) :])
+
+    def stand_aside(self) -> None:
+        """A tower may take one connection at a time, and a unit that froze would never give its own up."""
+        self.close()
 
     def close(self) -> None:
         line, self._socket = self._socket, None

@@ -43,25 +43,36 @@ class Pty(Cable):
 
 
 class Tcp(Cable):
-    def __init__(self, device, *, hangs_up=False):
+    def __init__(self, device, *, hangs_up=False, one_at_a_time=False):
         super().__init__(device)
         self.where = {"host": "127.0.0.1", "port": free_ports()}
         self._hangs_up = hangs_up  # after each reply
+        self._one_at_a_time = one_at_a_time  # hangs up on any other
+        self.connections = 0  # ever
+        self.lines = {}  # those that are open
 
     def connect(self):
         return (socket.create_server(tuple(self.where.values())),)
 
     def serve(self, listener):
-        lines = {}
+        lines = self.lines = {}
         while self.is_plugged():
-            for line in select.select([listener, *lines], [], [], 0.05)[0]:
+            for line in select.select([*lines, listener], [], [], 0.05)[0]:
                 if line is listener:
-                    lines[listener.accept()[0]] = bytearray()
+                    self._accept(listener, lines)
                 elif not self._converse(line, lines[line]):
                     del lines[line]
                     line.close()
         for line in (listener, *lines):
             line.close()
+
+    def _accept(self, listener, lines):
+        line = listener.accept()[0]
+        self.connections += 1
+        if self._one_at_a_time and lines:
+            line.close()
+        else:
+            lines[line] = bytearray()
 
     def _converse(self, line, received):
         with suppress(ConnectionError):

@@ -125,7 +125,8 @@ class Bridge:
         raise ConnectionError("the bridge hung up")
 
     @contextmanager
-    def desk(self):
+    def desk(self, wanted=WELL):
         desk = Desk(self.ask, lambda: self.ask(Look()))
+        desk.wanted = wanted
         with repeating(desk.speak, 0.1):
             yield desk
