@@ -17,7 +17,20 @@ def write_durably(path: Path, content: bytes, *, secret: bool = False) -> None:
         Path(draft).replace(path)
     finally:
         Path(draft).unlink(missing_ok=True)
-    folder = os.open(path.parent, os.O_RDONLY)
+    _sync_folder(path.parent)
+
+
+def link_durably(path: Path, target: str) -> None:
+    """Put a symbolic link in a file's place."""
+    draft = path.with_name(f".{path.name}.link")
+    draft.unlink(missing_ok=True)
+    draft.symlink_to(target)
+    draft.replace(path)
+    _sync_folder(path.parent)
+
+
+def _sync_folder(path: Path) -> None:
+    folder = os.open(path, os.O_RDONLY)
     try:
         os.fsync(folder)
     finally:

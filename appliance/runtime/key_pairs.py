@@ -1,6 +1,5 @@
 """A private key and its certificate, as two files that always match."""
 
-import os
 from pathlib import Path
 
 from cryptography import x509
@@ -8,7 +7,7 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from appliance.runtime.errors import InputError
-from appliance.runtime.files import write_durably
+from appliance.runtime.files import link_durably, write_durably
 
 Key = ec.EllipticCurvePrivateKey
 
@@ -47,21 +46,9 @@ def write_pair(key: Key, key_path: Path, certificate: x509.Certificate, path: Pa
     if path.exists() and key_path.exists():
         if not path.is_symlink():
             write_durably(key_path, path.read_bytes() + b"\n" + key_path.read_bytes(), secret=True)
-            _link_durably(path, key_path.name)
+            link_durably(path, key_path.name)
         write_durably(key_path, public + private, secret=True)
     else:
         write_durably(key_path, private, secret=True)
     write_durably(path, public)
     write_durably(key_path, private, secret=True)
-
-
-def _link_durably(path: Path, target: str) -> None:
-    draft = path.with_name(f".{path.name}.link")
-    draft.unlink(missing_ok=True)
-    draft.symlink_to(target)
-    draft.replace(path)
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)
