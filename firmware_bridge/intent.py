@@ -131,7 +131,8 @@ class Intent:
         inspected = output in self._wanted.testing and self.hears_desk(now)
         if "ready" in follows:
             return Aim(OFF, "test") if inspected else None
-        if not (inspected or (now < self._lamp_test_until and self._wiring.outputs[output].lamp_test)):
+        lamp_test = now < self._lamp_test_until or (self._wanted.lamp_test and self.hears_desk(now))
+        if not (inspected or (lamp_test and self._wiring.outputs[output].lamp_test)):
             return None
         return Aim(OFF, "silenced") if "buzzer" in follows and self._is_muted(now) else Aim(STEADY, "test")
 

@@ -40,6 +40,7 @@ class Wanted(_Message):
     volume: int = 100  # per cent, for an output that has one
     silence_s: float = 30  # how long the silence button holds, should the desk be gone
     testing: tuple[str, ...] = ()  # outputs to exercise for an inspection. A ringing call overrides it.
+    lamp_test: bool = False  # as if that button were held
     heard: Mark = Mark()  # the last happening that the desk has acted on
     role: Role = "single"  # a spare leaves the pair's shared devices alone
     probe: str = ""  # a probe call from the gateway, which drives nothing
@@ -85,6 +86,7 @@ class Report(_Message):
     outputs: dict[str, Level]
     offline: tuple[str, ...] = ()
     lamp_is_lit: bool = False  # some working output is showing the `call` signal
+    lamps: tuple[str, ...] = ("call",)  # the outputs that would show it, and are not offline
     devices: tuple[Device, ...] = ()
     contacts: tuple[Contact, ...] = ()
     not_fail_safe: Literal["unwired", "holds", "inverted"] | None = None  # of `ready`

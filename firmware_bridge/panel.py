@@ -78,14 +78,17 @@ class Panel:
 
     def report(self) -> Report:
         with self._lock:
+            offline = tuple(
+                output
+                for name, view in self._views.items()
+                for output in self._workers[name].outputs
+                if view.trouble and output not in view.working
+            )
+            lamps = (name for name in self._wiring.outputs if "call" in self._wiring.follows(name))
             return Report(
                 outputs=self._levels(),
-                offline=tuple(
-                    output
-                    for name, view in self._views.items()
-                    for output in self._workers[name].outputs
-                    if view.trouble and output not in view.working
-                ),
+                offline=offline,
+                lamps=tuple(name for name in lamps if name not in offline),
                 lamp_is_lit=any(aim.signal == "call" for aim in self._shown.values()),
                 devices=tuple(map(self._device, self._workers)),
                 contacts=tuple(
