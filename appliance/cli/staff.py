@@ -1,15 +1,15 @@
 """`hinomi staff`"""
 
-import sys
 from pathlib import Path
 
 import click
 from peewee import Database
 
+from appliance.cli import passwords
 from appliance.cli.options import desk_option
 from appliance.cli.output import result
 from appliance.desk.settings import DeskFolder
-from appliance.desk.staff import accounts, first_run, logins, passwords
+from appliance.desk.staff import accounts, first_run, logins
 from appliance.desk.staff.accounts import ROLES, Account, Role
 from appliance.runtime.audit.log import OPERATOR, Actor
 from appliance.runtime.errors import InputError
@@ -33,7 +33,7 @@ def add(path: Path, user: str, name: str, role: Role, department: str | None) ->
     """Add an account."""
     account = Account(user=user, name=name, role=role, department=department)
     store = DeskFolder(path).store()
-    password_hash = _new_password()
+    password_hash = passwords.new_hash()
     store.write(lambda db: accounts.add(db, _OPERATOR, account, password_hash))
     result(**account.model_dump(mode="json"))
 
@@ -44,7 +44,7 @@ def add(path: Path, user: str, name: str, role: Role, department: str | None) ->
 def password(path: Path, user: str) -> None:
     """Set a new password, and log the account out everywhere."""
     store = DeskFolder(path).store()
-    password_hash = _new_password()
+    password_hash = passwords.new_hash()
 
     def change(db: Database) -> None:
         accounts.set_password(db, _OPERATOR, user, password_hash)
@@ -95,12 +95,3 @@ def set_up_code(path: Path) -> None:
         if accounts.has_admin(db):
             raise InputError("there is an administrator already: `hinomi staff password` lets them in again")
     result(code=first_run.set_up_code(folder))
-
-
-def _new_password() -> str:
-    # Never an argument, which other users could read in the process list.
-    if sys.stdin.isatty():
-        typed = click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
-    else:
-        typed = sys.stdin.buffer.readline(4096).decode("utf-8-sig", errors="replace").rstrip("\r\n")
-    return passwords.hashed(typed)

@@ -1,14 +1,15 @@
 """Staff accounts. Every change is audited, and takes effect on the logins that are open."""
 
-import unicodedata
 from datetime import datetime
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 from peewee import Database, Model, TextField
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
 from appliance.desk.staff import logins, passwords
-from appliance.rules.facts import Fact, Name, like
+from appliance.rules.facts import Fact, Name
+from appliance.rules.user_ids import UserId
+from appliance.rules.user_ids import plain_user as plain_user
 from appliance.runtime import clock
 from appliance.runtime.audit import log as audit
 from appliance.runtime.audit.log import Actor
@@ -33,15 +34,8 @@ class AccountRow(Model):
         table_name = "account"
 
 
-def plain_user(typed: str) -> str:
-    """The same ID whether or not the Japanese input method was on."""
-    return unicodedata.normalize("NFKC", typed).strip().lower()
-
-
 class Account(Fact):
-    user: Annotated[
-        str, like(r"[a-z0-9][a-z0-9._@-]{0,63}", "letters, digits and . _ @ -"), BeforeValidator(plain_user)
-    ]
+    user: UserId
     name: Name
     role: Role = "dispatcher"
     department: Name | None = None

@@ -11,12 +11,13 @@ from pydantic import ValidationError
 from appliance.desk.settings import DeskFolder
 from appliance.desk.staff import accounts, passwords
 from appliance.desk.staff.accounts import Account
-from appliance.desk.staff.pages import WINDOW_S, log_in, password_problem
+from appliance.desk.staff.pages import log_in, password_problem
 from appliance.runtime.audit import log as audit
 from appliance.runtime.audit.log import Actor
 from appliance.runtime.errors import RefusedError
 from appliance.runtime.store import Store
 from appliance.runtime.throttle import Throttle
+from appliance.runtime.web.doorman import WINDOW_S
 
 
 def set_up_code(folder: DeskFolder) -> str:

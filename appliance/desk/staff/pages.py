@@ -1,7 +1,5 @@
 """Logging in and out, and changing one's own password."""
 
-import logging
-
 from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 from peewee import Database
@@ -11,46 +9,7 @@ from appliance.desk.staff.accounts import Account
 from appliance.runtime.audit import log as audit
 from appliance.runtime.audit.log import Actor
 from appliance.runtime.store import Storage
-from appliance.runtime.throttle import Throttle
-
-log = logging.getLogger(__name__)
-WINDOW_S = 60
-
-
-class ThrottledError(Exception):
-    pass
-
-
-class Doorman:
-    """Checks passwords, and slows whoever guesses."""
-
-    def __init__(self, store: Storage) -> None:
-        self._store = store
-        # By address, so that nobody can lock a dispatcher out from another machine.
-        self._by_account = Throttle(5, WINDOW_S)
-        self._by_address = Throttle(30, WINDOW_S)
-
-    def check(self, user: str, password: str) -> Account | None:
-        address = request.remote_addr or ""
-        attempt = f"{address} {user}"
-        if self._by_account.exhausted(attempt) or self._by_address.exhausted(address):
-            raise ThrottledError
-        # Counted before the slow check, or guesses sent together would all get past.
-        self._by_account.fail(attempt)
-        if account := accounts.authenticate(self._store, user, password):
-            self._by_account.forgive(attempt)
-            return account
-        self._by_address.fail(address)
-        log.warning("a login from %s failed", address)
-
-        def record(db: Database) -> None:
-            # An ID that is nobody's may be a password typed in the wrong box.
-            audit.security(
-                db, Actor(user if accounts.find(db, user) else audit.UNKNOWN), "login.failed", address
-            )
-
-        self._store.write(record)
-        return None
+from appliance.runtime.web.doorman import WINDOW_S, Doorman, ThrottledError
 
 
 def log_in(store: Storage, account: Account) -> ResponseReturnValue:
@@ -90,7 +49,7 @@ class _Views:
     def __init__(self, store: Storage, disk: Storage) -> None:
         self._disk = disk
         self._store = store
-        self._doorman = Doorman(store)
+        self._doorman = Doorman(store, accounts.find, accounts.authenticate)
 
     def login(self) -> ResponseReturnValue:
         user = accounts.plain_user(request.form.get("user", ""))[:64]
