@@ -20,6 +20,8 @@ from appliance.desk.calls.sightings import Sightings
 from appliance.desk.calls.watch import Watch
 from appliance.desk.console.link import ConsoleLink
 from appliance.desk.console.pages import console_pages
+from appliance.desk.fleet.heart import Heart
+from appliance.desk.fleet.probes import Probes
 from appliance.desk.health import doctor
 from appliance.desk.health.checks import Checks
 from appliance.desk.office.gateway import Gateway
@@ -65,12 +67,25 @@ class Service:
             settings.gateways,
             client_tls(credentials.certificate, credentials.key, credentials.authority),
             CallReplica(
-                self._duty, self._desk, self._calls_changed, self._annunciator.report, self._hear_caller
+                self._duty,
+                self._desk,
+                self._calls_changed,
+                self._annunciator.report,
+                self._hear_caller,
+                Probes(identity.unit, self._annunciator, self._bridge),
             ),
         )
         self._office = Office(folder, self._store, Gateway(self._link))
         self._printing = PrintRoom(self._office, self._duty, self._sightings)
         self._checks = Checks(folder)
+        self._heart = Heart(
+            self._annunciator,
+            self._bridge,
+            self._checks,
+            role=lambda: "single",
+            via=lambda: "",
+            send=self._link.signal,
+        )
         self._doctors_word = doctor.password(folder).encode()
         self._inspector = Inspector(
             self._store, identity.unit, self._annunciator, self._bridge, self._printing
@@ -103,6 +118,7 @@ class Service:
             serving.every(history.EVERY_S, self._history.make_round),
             serving.every(sightings.EVERY_S, self._sightings.make_round),
             serving.every(seals.EVERY_S, seals.Sealer(self._store, self._folder.path).make_round),
+            self._heart.task(),
             *self._checks.tasks(),
             *self._printing.tasks(),
             *upkeep.tasks(self._office, self._annunciator),

@@ -32,6 +32,7 @@ class UnitPort(Settings):
 class GatewaySettings(Site):
     callers: CallerPort
     units: UnitPort
+    fleet: WebPort | None = None  # private: for central operations alone
     timers: GatewayTimers = GatewayTimers()
     scanner: LocalPath | None = None  # clamd's socket
     mail: MailSettings | None = None
@@ -44,6 +45,8 @@ class GatewaySettings(Site):
     def _two_ports(self) -> Self:
         if self.callers.listen == self.units.listen:
             raise ValueError("callers and units need a port each")
+        if self.fleet and self.fleet.listen in (self.callers.listen, self.units.listen):
+            raise ValueError("the fleet page needs a port of its own")
         return self
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from appliance.cli.demo.schematic import BORDER
 from appliance.desk.staff.accounts import Account
 from appliance.gateway.register.callers import Caller
+from appliance.gateway.tower.operators import Operator
 from appliance.rules.places import Fix, Point, SavedPlace
 from appliance.rules.register import Department
 from appliance.rules.registration import Contact, Registration
@@ -16,6 +17,7 @@ CENTRES = (
     Centre(id="osaka", name="大阪市消防局", backup="north-osaka"),
 )
 UNITS = ("a",)
+FLEET_OPERATOR = Operator(user="operator")
 # The one whose register the demo's registrar keeps at each centre.
 DEPARTMENTS = {
     centre: Department(

@@ -33,7 +33,7 @@ def start(stage: Stage) -> None:
 
     @app.get("/staff")
     def staff() -> str:
-        return render_template("staff.html", centres=stage.describe()["centres"])
+        return render_template("staff.html", **stage.describe())
 
     @app.get("/")
     def home() -> str:

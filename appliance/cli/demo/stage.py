@@ -20,6 +20,7 @@ from appliance.gateway.fleet import centres, units
 from appliance.gateway.fleet.authority import Authority
 from appliance.gateway.register import callers, departments, devices
 from appliance.gateway.settings import GatewayFolder
+from appliance.gateway.tower import operators
 from appliance.rules.call_events import Desk
 from appliance.rules.escalation import DeskTimers, GatewayTimers
 from appliance.rules.register import Department
@@ -33,12 +34,12 @@ from firmware_bridge import wiring
 _OPERATOR = Actor(OPERATOR)
 HOST = "127.0.0.1"
 DESKS = tuple(Desk(centre=centre.id, unit=unit) for centre in cast.CENTRES for unit in cast.UNITS)
-PORTS = 4 + 2 * len(DESKS)
+PORTS = 5 + 2 * len(DESKS)
 
 
 @dataclass(frozen=True)
 class Stage:
-    """Ports, from the first: the home page, callers, units, each unit's console and outputs, and mail."""
+    """Ports, from the first: home page, callers, units, each unit's console and outputs, fleet, mail."""
 
     path: Path
     port: int
@@ -51,6 +52,10 @@ class Stage:
     @property
     def gateway(self) -> str:
         return f"http://{HOST}:{self.port + 1}"
+
+    @property
+    def fleet_port(self) -> int:
+        return self.port + PORTS - 2
 
     @property
     def mail_port(self) -> int:
@@ -76,6 +81,11 @@ class Stage:
             "home": self.home,
             "mail": f"{self.home}mail",
             "apply": f"{self.gateway}/apply",
+            "fleet": f"http://{HOST}:{self.fleet_port}/",
+            "operator": {
+                "user": cast.FLEET_OPERATOR.user,
+                "password": self.secrets[cast.FLEET_OPERATOR.user],
+            },
             "callers": [
                 {
                     "name": caller.registration.name,
@@ -153,6 +163,7 @@ def _build_gateway(stage: Stage, site: Mapping[str, object]) -> None:
     ports = {
         "callers": {"url": stage.gateway, "listen": f"{HOST}:{stage.port + 1}"},
         "units": {"listen": f"{HOST}:{stage.port + 2}"},
+        "fleet": {"listen": f"{HOST}:{stage.fleet_port}"},
         "mail": {"host": HOST, "port": stage.mail_port, "security": "none", "sender": "net119@example.com"},
         "operations_mail": "operations@example.com",
     }
@@ -165,6 +176,7 @@ def _build_gateway(stage: Stage, site: Mapping[str, object]) -> None:
         store.write(_add_centres)
         store.write(lambda db: _enrol_units(db, stage, authority))
         store.write(lambda db: _add_callers(db, stage))
+        store.write(lambda db: _add_operator(db, stage))
 
 
 def _add_centres(db: Database) -> None:
@@ -195,6 +207,15 @@ def _add_callers(db: Database, stage: Stage) -> None:
     for department in cast.DEPARTMENTS.values():
         if departments.find(db, department.name) == Department(name=department.name):
             departments.save(db, department)
+
+
+def _add_operator(db: Database, stage: Stage) -> None:
+    user = cast.FLEET_OPERATOR.user
+    password_hash = _hashed(stage.secrets.setdefault(user, secrets.token_urlsafe(9)))
+    if operators.find(db, user):
+        operators.set_password(db, user, password_hash)
+    else:
+        operators.add(db, cast.FLEET_OPERATOR, password_hash)
 
 
 def _build_unit(stage: Stage, desk: Desk, site: Mapping[str, object]) -> None:

@@ -8,6 +8,7 @@ from datetime import timedelta
 from appliance.desk.alarms import faults, volumes
 from appliance.desk.alarms.faults import Fault, Reports
 from appliance.desk.alarms.history import Change, History
+from appliance.desk.alarms.marked_test import MarkedTest
 from appliance.desk.calls.records import OpenCalls
 from appliance.rules import alarms, annunciation
 from appliance.rules.alarms import Alarms, Condition, Moment, Priority
@@ -28,6 +29,7 @@ class Annunciator:
         self.alarms: Alarms = ()
         self.timers = timers
         self.volumes = Volumes()
+        self.test = MarkedTest(history)
         self.is_starting: Callable[[], bool] = lambda: False
         self._store = store
         self._centre = centre
@@ -58,6 +60,7 @@ class Annunciator:
             self.report(Fault.STORE)  # and what rang before goes on ringing
         wrong = (faults.condition(finding) for finding in self.findings() if finding.grade == "fault")
         self._become(alarms.reconcile(self.alarms, [*self._waiting(), *wrong], _now()))
+        self.test.give_way(call_waits=self._call_waits())
         return self.signals
 
     def acknowledge(self, key: str, user: str) -> None:
@@ -73,6 +76,18 @@ class Annunciator:
         if user:
             self._history.note(Change(clock.now(), "input", "silence", "on", user))
         self._become(annunciation.silence(self.alarms, pressed, self.timers))
+
+    def begin_test(self, test_id: str) -> None:
+        self.refresh()
+        self.test.begin(test_id, call_waits=self._call_waits())
+        self._changed()
+
+    def acknowledge_test(self, user: str) -> None:
+        self.test.acknowledge(user)
+        self._changed()
+
+    def _call_waits(self) -> bool:
+        return any(alarm.priority is Priority.CALL for alarm in self.alarms)
 
     def _waiting(self) -> Iterator[Condition]:
         for call in self._calls:

@@ -33,6 +33,7 @@ class BridgeLine:
         self._findings: list[Finding] = []
         self._heard = Mark()
         self._testing: dict[str, float] = {}  # until when
+        self._probe = ""
 
     def nudge(self) -> None:
         self._news.set()
@@ -40,12 +41,19 @@ class BridgeLine:
     def is_up(self) -> bool:
         return self.report is not None and not self.report.offline
 
+    def is_silent(self) -> bool:
+        return time.monotonic() - self._answered > SILENCE_S
+
     def lamp_is_lit(self) -> bool:
         fresh = time.monotonic() - self._answered < 2 * REPEAT_S
         return fresh and self.report is not None and self.report.lamp_is_lit
 
     def findings(self) -> list[Finding]:
-        return [devices.SILENT] if time.monotonic() - self._answered > SILENCE_S else self._findings
+        return [devices.SILENT] if self.is_silent() else self._findings
+
+    def send_probe(self, probe_id: str) -> None:
+        self._probe = probe_id
+        self.nudge()
 
     def test(self, output: str) -> bool:
         """Exercise an output, and wait to hear whether the bridge drove it."""
@@ -85,12 +93,17 @@ class BridgeLine:
             volume=signals.volume,
             silence_s=self._annunciator.timers.silence_s,
             testing=tuple(name for name, until in self._testing.items() if until > time.monotonic()),
+            lamp_test=self._annunciator.test.wants_lamps(),
             heard=self._heard,
+            probe=self._probe,
         )
 
     def _take(self, report: Report) -> None:
         self.report, self._answered = report, time.monotonic()
         self._findings = devices.findings(report)
+        test = self._annunciator.test
+        if test.wants_lamps() and any(report.outputs.get(lamp) == "on" for lamp in report.lamps):
+            test.note_lit()
         for happening in report.happenings:
             at = clock.now() - timedelta(seconds=max(self._answered - happening.at, 0))
             self._history.note(Change(at, happening.kind, happening.name, happening.state, happening.cause))

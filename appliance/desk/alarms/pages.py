@@ -32,6 +32,11 @@ def alarm_pages(annunciator: Annunciator) -> Blueprint:
         annunciator.shelve(key, timedelta(minutes=minutes), guard.current().user)
         return Response(status=204)
 
+    @pages.post("/test")
+    def acknowledge_test() -> Response:
+        annunciator.acknowledge_test(guard.current().user)
+        return Response(status=204)
+
     @pages.post("/silence")
     def silence() -> Response:
         # The console says how old its picture is, so that a call that it has yet to show goes on sounding.

@@ -57,6 +57,7 @@ def of_alarms(annunciator: Annunciator) -> Body:
         ],
         "annunciator": {
             "sounding": signals.causes.get("buzzer"),
+            "test": annunciator.test.is_shown,
             "steady": time.monotonic(),
             "inspection_due": any(each.code == "inspection-due" for each in annunciator.findings()),
         },

@@ -26,8 +26,9 @@ class Checks:
     def __init__(self, folder: DeskFolder, *, patient: bool = True) -> None:
         """A patient check lets a trouble last a while before it is a fault."""
         self.clock = ClockCheck(folder, patient=patient)
-        others = (DiskCheck, TemperatureCheck, UpsCheck, CertificateCheck, BackupCheck)
-        self._found: dict[Check, list[Finding]] = {self.clock: []}
+        self.disk = DiskCheck(folder, patient=patient)
+        others = (TemperatureCheck, UpsCheck, CertificateCheck, BackupCheck)
+        self._found: dict[Check, list[Finding]] = {self.clock: [], self.disk: []}
         self._found |= {kind(folder, patient=patient): [] for kind in others}
 
     def tasks(self) -> list[serving.Task]:

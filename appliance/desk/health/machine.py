@@ -33,6 +33,8 @@ class DiskCheck:
     EVERY_S = 5.0
 
     def __init__(self, folder: DeskFolder, *, patient: bool = True) -> None:
+        self.free_mb: int | None = None
+        self.total_mb: int | None = None
         settings = folder.settings.machine
         # The store may be a link to another disk.
         self._place = (folder.path / f"{folder.role}.db").resolve().parent
@@ -45,11 +47,11 @@ class DiskCheck:
         try:
             disk = green.offload(partial(os.statvfs, self._place))
         except OSError as error:
+            self.free_mb = self.total_mb = None
             return [Finding(topic="disk", grade="fault", code="disk-unreadable", detail=error.strerror or "")]
-        free_mb = disk.f_bavail * disk.f_frsize // MB
-        found = partial(
-            Finding, topic="disk", detail=f"{free_mb:,} / {disk.f_blocks * disk.f_frsize // MB:,} MB"
-        )
+        free_mb = self.free_mb = disk.f_bavail * disk.f_frsize // MB
+        self.total_mb = disk.f_blocks * disk.f_frsize // MB
+        found = partial(Finding, topic="disk", detail=f"{free_mb:,} / {self.total_mb:,} MB")
         full, low = self._full.is_broken_by(free_mb), self._low.is_broken_by(free_mb)
         # A file system that makes inodes as it needs them, such as btrfs, counts none.
         no_inodes = disk.f_files > 0 and self._inodes.is_broken_by(disk.f_favail)

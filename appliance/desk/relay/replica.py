@@ -10,8 +10,10 @@ from pydantic import BaseModel
 
 from appliance.desk.alarms.faults import Fault
 from appliance.desk.calls import records
+from appliance.desk.fleet.probes import Probes
 from appliance.rules import call_events
 from appliance.rules.call_events import CallerMessage, Desk
+from appliance.rules.heartbeat import Probe
 from appliance.rules.presence import Here
 from appliance.runtime import journal
 from appliance.runtime.events import Event
@@ -25,6 +27,7 @@ SOURCE = "gateway"
 
 class _Body(BaseModel):
     events: list[Event]
+    probes: list[Probe] = []
     faults: list[str] = []
 
 
@@ -35,6 +38,7 @@ class CallReplica:
     changed: Callable[[], None]
     report: Callable[[Fault], None]
     hear_caller: Callable[[Here], None]
+    probes: Probes | None = None
 
     def cursor(self) -> Cursor:
         with self.store.reading() as db:
@@ -42,19 +46,22 @@ class CallReplica:
 
     def take_page(self, page: Page) -> None:
         body = _Body.model_validate(page.body)
-        events = body.events
+        events, probes = body.events, self.probes.new(body.probes) if self.probes else []
         if Fault.PACK in body.faults:
             self.report(Fault.PACK)
         if page.reset:
             log.warning("the gateway's feed is not the one we were following; reading it from the start")
-        elif not events:
+        elif not (events or probes):
             return
 
         def keep(db: Database) -> None:
             self._keep(db, events, Standing.SETTLED)
             journal.move_bookmark(db, SOURCE, page.cursor)
 
+        # A probe is not kept, but it waits for a write as a call does, and so finds a store that hangs.
         self._write(keep)
+        if self.probes:
+            self.probes.take(probes)
         for event in events:
             typed = call_events.read(event.fields())
             if isinstance(typed, CallerMessage) and typed.photo and not typed.photo.scanned:

@@ -10,6 +10,7 @@ from appliance.gateway.calls import records
 from appliance.gateway.calls.exchange import Exchange
 from appliance.gateway.calls.router import Router
 from appliance.gateway.fleet import centres, units
+from appliance.gateway.fleet.roll import Roll
 from appliance.gateway.fleet.units import Unit
 from appliance.rules.call_events import KINDS, DeskEvent, Transferred
 from appliance.rules.calls import Call
@@ -29,6 +30,7 @@ class UnitLink:
         self._store = store
         self._exchange = exchange
         self._router = router
+        self._roll = Roll(store)
 
     def admit(self, hello: Mapping[str, object]) -> Unit:
         return self._trusted(units.presented(request.environ))
@@ -52,7 +54,11 @@ class UnitLink:
                 "cursor": stretch.cursor,
                 "more": stretch.more,
                 "reset": reset,
-                "body": {"events": events, "faults": ["pack"] if self._router.is_blind else []},
+                "body": {
+                    "events": events,
+                    "faults": ["pack"] if self._router.is_blind else [],
+                    "revoked": self._roll.revoked(peer.centre),
+                },
             }
         )
 

@@ -1,0 +1,1 @@
+"""What this unit tells central operations, and its answers to their probes."""

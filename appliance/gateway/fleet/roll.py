@@ -1,0 +1,54 @@
+"""The unit table in memory, for what every unit asks every second."""
+
+import math
+import time
+from collections import defaultdict
+
+from appliance.gateway.fleet import units
+from appliance.runtime import clock
+from appliance.runtime.store import Store
+
+FRESH_S = 1.0
+
+
+class Roll:
+    """It may be a second old, so it never stands between a unit and a call."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._read_at = -math.inf
+        self._trusted: set[str] = set()
+        self._revoked: dict[str, list[str]] = {}
+        self._units: dict[str, list[str]] = {}
+
+    def vouches_for(self, fingerprint: str) -> bool:
+        """False only means that the store must be asked."""
+        self._refresh()
+        return fingerprint in self._trusted
+
+    def revoked(self, centre: str) -> list[str]:
+        self._refresh()
+        return self._revoked.get(centre, [])
+
+    def in_service(self) -> dict[str, list[str]]:
+        """The units of each centre that has ever had one."""
+        self._refresh()
+        return self._units
+
+    def _refresh(self) -> None:
+        if time.monotonic() - self._read_at < FRESH_S:
+            return
+        with self._store.reading() as db:
+            certificates = units.every(db)
+        now, revoked = clock.sortable(clock.now()), defaultdict(list)
+        self._trusted, self._units = set(), {}
+        for each in certificates:
+            names = self._units.setdefault(each.centre, [])
+            if each.revoked_at:
+                revoked[each.centre].append(each.fingerprint)
+            elif not each.retired_at:
+                if each.unit not in names:
+                    names.append(each.unit)
+                if each.expires_at > now:
+                    self._trusted.add(each.fingerprint)
+        self._revoked, self._read_at = revoked, time.monotonic()

@@ -1,0 +1,1 @@
+"""The watchtower: central operations' view of every unit, and their alerts."""
