@@ -7,9 +7,9 @@ import click
 from appliance.cli import passwords
 from appliance.cli.options import gateway_option
 from appliance.cli.output import result
+from appliance.gateway.monitoring import operators
+from appliance.gateway.monitoring.operators import Operator
 from appliance.gateway.settings import GatewayFolder
-from appliance.gateway.tower import operators
-from appliance.gateway.tower.operators import Operator
 from appliance.rules.user_ids import plain_user
 
 _user_argument = click.argument("user", metavar="ID", type=plain_user)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from appliance.cli.demo.schematic import BORDER
 from appliance.desk.staff.accounts import Account
+from appliance.gateway.monitoring.operators import Operator
 from appliance.gateway.register.callers import Caller
-from appliance.gateway.tower.operators import Operator
 from appliance.rules.places import Fix, Point, SavedPlace
 from appliance.rules.register import Department
 from appliance.rules.registration import Contact, Registration

@@ -18,9 +18,9 @@ from appliance.desk.settings import DeskFolder
 from appliance.desk.staff import accounts, passwords
 from appliance.gateway.fleet import centres, units
 from appliance.gateway.fleet.authority import Authority
+from appliance.gateway.monitoring import operators
 from appliance.gateway.register import callers, departments, devices
 from appliance.gateway.settings import GatewayFolder
-from appliance.gateway.tower import operators
 from appliance.rules.call_events import Desk
 from appliance.rules.escalation import DeskTimers, GatewayTimers
 from appliance.rules.register import Department

@@ -1,1 +1,0 @@
-"""The watchtower: central operations' view of every unit, and their alerts."""
