@@ -1,9 +1,9 @@
 from playwright.sync_api import expect
 
-from tests.support.browser import await_offers, button, message_box, press, transcript, write
+from tests.support.browser import button, message_box, press, transcript, write
 from tests.support.demo import OSAKA, QUIET, RINGING
 from tests.support.waiting import eventually
-from tests.support.wire import console_of
+from tests.support.wire import Phone, console_of
 
 MARKUP = '<img src=x onerror="document.title=1"> & {name} </script>'
 
@@ -61,6 +61,22 @@ def test_an_open_call_is_offered_on_return_but_never_swallows_a_new_one(demo, ph
     demo.await_outputs(RINGING)
     expect(console.locator(".count")).to_have_text(["救急 0", "火事 1"])
     expect(transcript(later)).to_have_count(0)
+
+
+def test_recent_calls_move_no_button_as_they_arrive_and_an_open_one_is_in_view(demo, screens):
+    phone = screens.phone(demo.caller_url())
+    names = ("通報する", "他の人に音声通報をおねがいする", "練習する", "設定")
+
+    def places():
+        return [button(phone, name).bounding_box() for name in names]
+
+    phone.locator("#offers").evaluate("list => { list.style.display = 'none'; }")
+    without = places()
+    phone.locator("#offers").evaluate("list => { list.style.display = ''; }")
+    with Phone(demo.caller_url()) as other:
+        other.dial()
+    expect(phone.locator(".offer", has_text="返事を").get_by_role("button")).to_be_in_viewport(ratio=0.99)
+    assert places() == without
 
 
 def test_a_message_on_a_completed_call_rings_again(demo, phone, console):
@@ -123,7 +139,6 @@ def test_the_personal_url_is_in_no_referer(demo, screens):
     phone, requests = screens.blank(), []
     phone.on("request", lambda request: requests.append(request))
     phone.goto(demo.caller_url())
-    await_offers(phone)
     press(phone, "通報する", "救急", "外出先")
     expect(phone.locator(".map-boundary").first).to_be_attached()
     token = demo.caller_url().rpartition("/")[2]

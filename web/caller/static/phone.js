@@ -97,7 +97,6 @@ onItem($("#offers"), (id) => go(screenOf(findCall(feed, id))));
 onScreen(loadTheRest);
 feed.on("change", () => {
   $("#offline").hidden = !feed.lost;
-  $("#offers").setAttribute("aria-busy", !feed.loaded && !feed.lost);
   offerOpenCalls();
   loadTheRest();
 });
