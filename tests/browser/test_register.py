@@ -92,3 +92,18 @@ def test_the_console_shows_contacts_and_medical_notes_and_finds_an_address(demo,
     console.keyboard.press("Enter")
     expect(console.get_by_text("大阪府豊中市 螢池中町三丁目 / 豊中市消防局")).to_be_visible()
     expect(console.locator(".map-sought")).to_be_in_viewport()
+
+
+def test_an_address_that_is_found_before_the_map_has_loaded_is_shown_on_it(demo, screens):
+    console, held = screens.console(demo.console_url(), demo.login()), []
+    console.route("**/map/about", lambda request: held.append(request))
+    with Phone(demo.caller_url()) as phone:
+        phone.dial()
+    expect(console.get_by_text("ペニシリン")).to_be_visible()
+    console.keyboard.press("Alt+A")
+    console.keyboard.insert_text("豊中市蛍池中町３－２")
+    console.keyboard.press("Enter")
+    expect(console.get_by_text("大阪府豊中市 螢池中町三丁目 / 豊中市消防局")).to_be_visible()
+    (request,) = held
+    request.continue_()
+    expect(console.locator(".map-sought")).to_be_in_viewport()

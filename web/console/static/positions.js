@@ -59,6 +59,7 @@ async function open() {
   try {
     map = await openMap($("#map"), "/map");
     draw();
+    if (sought) map.centre(sought); // found while the map was loading
   } catch {
     opened = false; // tried again at the next change
     note(say("no-map"));
