@@ -56,12 +56,14 @@ def test_a_large_photo_is_shrunk_on_the_phone_and_is_still_upright(phone, consol
     assert int(upload.value.all_headers()["content-length"]) < 500_000
 
 
-def test_unsafe_broken_and_huge_files_are_refused_with_their_reason(phone, console):
+def test_unsafe_broken_and_huge_files_are_refused_with_their_reason(phone, console, tmp_path):
+    huge = tmp_path / "huge"
+    huge.write_bytes(bytes(21 * 1024 * 1024))
     for content, reason in (
         (pictures.jpeg() + MARKER, "ウイルスの おそれ"),
         (pictures.png_bomb(), "大きすぎて"),
         (pictures.jpeg()[:600], "読み取れない"),
-        (bytes(21 * 1024 * 1024), "大きすぎて"),
+        (huge, "大きすぎて"),
     ):
         send_photo(phone, content)
         expect(phone.locator("#uploads li")).to_contain_text([reason])

@@ -3,6 +3,9 @@
 from tests.support.data import CHECKOUT
 
 TAGS = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]
+# Every rule runs on every element, but what passes is neither described nor sent back.
+RUN = """tags => axe.run({runOnly: tags, resultTypes: ["violations"], iframes: false, preload: false})
+    .then((results) => results.violations)"""
 SMALL_TARGETS = """() => [...document.querySelectorAll("button, .language, .radios label, a[href^=tel]")]
     .filter((target) => target.offsetParent && Math.round(target.getBoundingClientRect().height) < 56)
     .map((target) => target.outerHTML)"""
@@ -11,9 +14,7 @@ SMALL_TARGETS = """() => [...document.querySelectorAll("button, .language, .radi
 def violations(page, only=TAGS):
     if not page.evaluate("'axe' in window"):
         page.evaluate((CHECKOUT / "node_modules/axe-core/axe.min.js").read_text())
-    found = page.evaluate("tags => axe.run({runOnly: tags, iframes: false, preload: false})", only)[
-        "violations"
-    ]
+    found = page.evaluate(RUN, only)
     return [
         f"{rule['id']}: {node['html'][:120]} {node['failureSummary']}"
         for rule in found

@@ -1,9 +1,8 @@
 """Chromium, driven by the labels that people see."""
 
 import shutil
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
-from playwright.sync_api import TimeoutError as PageTimeoutError
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.waiting import PATIENCE_S
@@ -52,8 +51,6 @@ class Screens:
         if script:
             page.add_init_script(script)
         page.goto(url)
-        if options.get("java_script_enabled", True):
-            await_offers(page)
         return page
 
     def console(self, url, login, script=None, **options):
@@ -76,13 +73,6 @@ class Screens:
     def close(self):
         for context in self._contexts:
             context.close()
-
-
-def await_offers(phone):
-    """A caller's recent calls move the start screen's buttons as they arrive, which would lose a click."""
-    if phone.locator("#offers").count():
-        with suppress(PageTimeoutError):  # with a weak signal they may never come
-            phone.locator('#offers[aria-busy="false"]').wait_for(state="attached", timeout=5000)
 
 
 def spy(*methods):
@@ -119,9 +109,12 @@ def pick_template(console, words):
 
 
 def send_photo(phone, content, name="photo.jpg"):
+    """Bytes, or a file's path. Many megabytes take Playwright far longer as bytes."""
     with phone.expect_file_chooser() as chooser:
         press(phone, "写真")
-    chooser.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+    if isinstance(content, bytes):
+        content = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+    chooser.value.set_files(content)
 
 
 def message_box(page):
