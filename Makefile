@@ -1,11 +1,13 @@
 PYTHON ?= python3
 PORT ?= 8119
 DIR ?= build/demo
+# One more than the cores, since a test spends part of its time waiting.
+WORKERS ?= $(shell expr $$(nproc) + 1)
 BIN := .venv/bin
 WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
 
 .DEFAULT_GOAL := help
-.PHONY: help demo test test-install test-system lint format bench screenshots lock browser
+.PHONY: help demo test test-install test-system lint format bench screenshots lock browser services bytecode
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-13s %s\n", $$1, $$2}' Makefile
@@ -13,15 +15,13 @@ help: ## List these targets
 demo: .venv/.runtime ## Start the demo (GEODATA=folder, MAP=online, PORT=8119, DIR=build/demo)
 	exec $(BIN)/hinomi demo --dir "$(DIR)" --port $(PORT) $(if $(GEODATA),--geodata "$(GEODATA)") $(if $(MAP),--map $(MAP))
 
-test: .venv/.dev node_modules/.package-lock.json browser ## Run the tests (ARGS="-k name" picks some)
-	@$(BIN)/python -m compileall -q appliance firmware_bridge
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+test: .venv/.dev node_modules/.package-lock.json browser bytecode ## Run the tests (ARGS="-k name" picks some)
+	$(BIN)/pytest --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder $(ARGS)
 
 test-install: .venv/.dev browser ## Install a wheel and a git URL outside the checkout, and run each one's demo
 	$(BIN)/pytest --numprocesses 2 -m install tests/install
 
-test-system: .venv/.dev browser ## Run against real CUPS, chrony and NUT, in namespaces of their own (as root)
-	@requirements/install-debian system
+test-system: .venv/.dev browser services bytecode ## Run against real CUPS, chrony and NUT, in namespaces of their own (as root)
 	ls -S $(or $(ARGS),tests/system/test_*.py) | xargs -n 1 -P 2 tests/system/apart $(BIN)/pytest -q -m system
 
 lint: .venv/.dev node_modules/.package-lock.json ## Check style, types, imports and browser code
@@ -48,6 +48,13 @@ lock: .venv/.dev ## Pin the Python dependencies again
 
 browser:
 	@requirements/install-debian test
+
+services:
+	@requirements/install-debian system
+
+# Where Python is told to write none, every process would compile the source again.
+bytecode: .venv/.dev
+	@$(BIN)/python -m compileall -q appliance firmware_bridge
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

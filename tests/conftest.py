@@ -15,6 +15,13 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+SLOW_FOLDERS = ("browser", "end_to_end", "cli")
+
+
+def pytest_collection_modifyitems(items):
+    """The long files first, so that the workers end together on short ones."""
+    items.sort(key=lambda item: item.path.parent.name not in SLOW_FOLDERS)
+
 
 @pytest.fixture(scope="session")
 def japan_pack(tmp_path_factory):
