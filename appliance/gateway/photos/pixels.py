@@ -5,16 +5,14 @@ gets a process of its own, which may crash, hang or run out of memory at no cost
 """
 
 import logging
-import os
 import re
 import socket
-import subprocess
-import sys
 import threading
-import time
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
+
+from appliance.runtime import children
 
 log = logging.getLogger(__name__)
 
@@ -35,9 +33,6 @@ _REASONS: dict[Refusal, str] = {
     "broken": "the file is not a JPEG, PNG, WebP, HEIC or GIF image that can be read",
     "unsafe": "the virus scanner found something in this file",
 }
-# What Python needs to find its libraries. The rest of the environment may lead to keys.
-_INHERITED = ("HOME", "LD_LIBRARY_PATH", "PYTHONHOME", "PYTHONPATH", "PYTHONUSERBASE")
-_CHUNK = 64 * 1024
 _MAX_ANSWER = LONG_SIDE * LONG_SIDE * 3
 _ANSWER = re.compile(rb"([1-9]\d{0,3}) ([1-9]\d{0,3})\n(\xff\xd8.+\xff\xd9)", re.DOTALL)
 _turns = threading.BoundedSemaphore(AT_ONCE)
@@ -74,51 +69,13 @@ def reencode(data: bytes) -> Pixels:
 
 
 def _decode(data: bytes) -> bytes:
-    # A socket, unlike a pipe, has time-outs that behave alike in a patched and an unpatched process.
-    ours, theirs = socket.socketpair()
-    with ours:
-        with theirs:
-            child = _start(theirs)
-        try:
-            answer = _exchange(ours, data)
-        finally:
-            child.kill()
-            status = child.wait()
+    answer, status = children.ask(_start, data, deadline_s=DEADLINE_S, max_answer=_MAX_ANSWER)
     if not answer:
         log.warning("the photo decoder ended with status %d and no answer", status)
     return answer
 
 
-def _start(channel: socket.socket) -> "subprocess.Popen[bytes]":
+def _start(channel: socket.socket) -> children.Child:
     limits = map(str, (MAX_PIXELS, LONG_SIDE, MEMORY_BYTES, CPU_S))
-    inherited = {name: os.environ[name] for name in _INHERITED if name in os.environ}
-    return subprocess.Popen(
-        [sys.executable, "-B", "-P", DECODER, *limits],
-        stdin=channel.fileno(),
-        stdout=channel.fileno(),
-        stderr=subprocess.DEVNULL,  # a decoder's complaints may quote the photo's metadata
-        # glibc reserves 64 MB for each thread's arena, which would count against the memory limit.
-        env=inherited | {"MALLOC_ARENA_MAX": "1"},
-    )
-
-
-def _exchange(channel: socket.socket, data: bytes) -> bytes:
-    deadline = time.monotonic() + DEADLINE_S
-
-    def take_turn() -> None:
-        time.sleep(0)  # a socket that is always ready would never let other connections run
-        if (left := deadline - time.monotonic()) <= 0:
-            raise TimeoutError("timed out")
-        channel.settimeout(left)
-
-    for start in range(0, len(data), _CHUNK):
-        take_turn()
-        channel.sendall(data[start : start + _CHUNK])
-    channel.shutdown(socket.SHUT_WR)
-    answer = bytearray()
-    while len(answer) <= _MAX_ANSWER:
-        take_turn()
-        if not (part := channel.recv(_CHUNK)):
-            return bytes(answer)
-        answer += part
-    raise OSError("too much output")
+    # glibc reserves 64 MB for each thread's arena, which would count against the memory limit.
+    return children.python(["-B", DECODER, *limits], channel, {"MALLOC_ARENA_MAX": "1"})
