@@ -1,9 +1,11 @@
 import fcntl
 import os
+from contextlib import closing
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.aging import bare_desk
 from tests.support.browser import Screens, chromium
 from tests.support.commands import results
 from tests.support.data import public_data
@@ -34,6 +36,18 @@ def japan_pack(tmp_path_factory):
         if not (pack / "hinomi-pack.json").exists():
             results("geo", "import", pack, public_data("japan"))
     return pack
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """A desk's, with no process running in it."""
+    return bare_desk(tmp_path)
+
+
+@pytest.fixture
+def store(folder):
+    with closing(folder.store()) as opened:
+        yield opened
 
 
 @pytest.fixture(scope="module")

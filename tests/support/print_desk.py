@@ -1,17 +1,14 @@
 """A site's one desk, restarted with whatever `[printing]` a test wants."""
 
-import subprocess
 import tomllib
 
 import tomli_w
 
 from appliance.desk.printing import printers
 from appliance.desk.settings import DeskFolder
-from tests.support.commands import HINOMI
 from tests.support.office import Staff
 from tests.support.site import LOGIN
 from tests.support.waiting import eventually
-from tests.support.wire import is_healthy
 
 
 class PrintDesk:
@@ -35,10 +32,7 @@ class PrintDesk:
 
     def start(self):
         self._logged = len(self.log())
-        with (self.site.path / "a-desk.log").open("a") as log:
-            command = [*HINOMI, "serve", "desk"]
-            self.site.processes["a/desk"] = subprocess.Popen(command, cwd=self.path, stderr=log)
-        eventually(lambda: is_healthy(self.site.console_url("a")), "the desk")
+        self.site.restart("desk", "a")
 
     def call(self, saying):
         """A new call, once the desk has its one message."""

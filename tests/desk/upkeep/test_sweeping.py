@@ -1,4 +1,3 @@
-from contextlib import closing
 from datetime import timedelta
 
 import pytest
@@ -16,22 +15,11 @@ from appliance.runtime.audit.log import Actor
 from appliance.runtime.backups.making import Source
 from appliance.runtime.events import Event
 from appliance.runtime.journal import START, Cursor, Standing
-from tests.support.aging import as_of, bare_desk, history, new_id
+from tests.support.aging import as_of, history, new_id
 from tests.support.remains import remains
 
 LONG_AGO, LATELY = (clock.now() - timedelta(days=days) for days in (1099, 1097))
 DESK = Desk(centre="north", unit="a")
-
-
-@pytest.fixture
-def folder(tmp_path):
-    return bare_desk(tmp_path)
-
-
-@pytest.fixture
-def store(folder):
-    with closing(folder.store()) as opened:
-        yield opened
 
 
 @pytest.fixture

@@ -12,18 +12,7 @@ from appliance.runtime.backups.making import Source
 from appliance.runtime.backups.schedule import FIRST_S, GIVE_WAY_S, Schedule
 from appliance.runtime.errors import RefusedError
 from appliance.runtime.tenancy import Tenancy
-from tests.support.aging import as_of, bare_desk
-
-
-@pytest.fixture
-def folder(tmp_path):
-    return bare_desk(tmp_path)
-
-
-@pytest.fixture
-def store(folder):
-    with closing(folder.store()) as opened:
-        yield opened
+from tests.support.aging import as_of
 
 
 @pytest.fixture
