@@ -37,6 +37,10 @@ class Address(NamedTuple):
     def __str__(self) -> str:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
 
+    def from_here(self) -> "Address":
+        """Where this machine reaches a port of its own that listens so."""
+        return Address({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host), self.port)  # noqa: S104
+
 
 def _parse_address(text: object) -> Address:
     host, _, port = str(text).rpartition(":")
@@ -95,15 +99,20 @@ class Site(Settings):
     demo_home: Origin | None = None
 
 
-def load(path: Path, model: type[M]) -> M:
+def read_text(path: Path) -> str:
     with path.open("rb") as file:
         content = file.read(MAX_BYTES + 1)
     if len(content) > MAX_BYTES:
         raise InputError(f"{path}: a settings file is at most 1 MB")
     try:
-        return validate(tomllib.loads(_decode(content)), path, model)
+        return _decode(content)
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: cannot tell the encoding; save the file as UTF-8") from error
+
+
+def load(path: Path, model: type[M]) -> M:
+    try:
+        return validate(tomllib.loads(read_text(path)), path, model)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: {error}") from error
 

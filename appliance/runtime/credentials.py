@@ -1,10 +1,12 @@
 """The three files by which a unit and the gateway know each other."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes
+from cryptography.hazmat.primitives.serialization import Encoding
 from cryptography.x509.oid import NameOID
 
 from appliance.runtime.errors import InputError
@@ -15,6 +17,16 @@ class Identity:
     centre: str
     unit: str
     centre_name: str
+
+    @classmethod
+    def of(cls, der: bytes) -> "Identity | None":
+        """None unless it is a unit's certificate."""
+        try:
+            subject = x509.load_der_x509_certificate(der).subject
+            parts = (NameOID.ORGANIZATIONAL_UNIT_NAME, NameOID.COMMON_NAME, NameOID.ORGANIZATION_NAME)
+            return cls(*(str(subject.get_attributes_for_oid(oid)[0].value) for oid in parts))
+        except (ValueError, IndexError):
+            return None
 
     def subject(self) -> x509.Name:
         return x509.Name(
@@ -51,12 +63,8 @@ class Credentials:
         return certificate.fingerprint(hashes.SHA256()).hex()
 
     def identity(self) -> Identity:
-        try:
-            subject = x509.load_pem_x509_certificate(self.certificate.read_bytes()).subject
-            centre, unit, centre_name = (
-                str(subject.get_attributes_for_oid(oid)[0].value)
-                for oid in (NameOID.ORGANIZATIONAL_UNIT_NAME, NameOID.COMMON_NAME, NameOID.ORGANIZATION_NAME)
-            )
-        except (ValueError, IndexError) as error:
-            raise InputError(f"{self.certificate}: not a certificate from `hinomi unit enrol`") from error
-        return Identity(centre, unit, centre_name)
+        with suppress(ValueError):
+            certificate = x509.load_pem_x509_certificate(self.certificate.read_bytes())
+            if identity := Identity.of(certificate.public_bytes(Encoding.DER)):
+                return identity
+        raise InputError(f"{self.certificate}: not a certificate from `hinomi unit enrol`")

@@ -156,23 +156,33 @@ def head(db: Database, feed: str) -> Cursor:
     return Cursor(seq=row.seq, event=row.event) if row else START
 
 
-def since(db: Database, feed: str, cursor: Cursor) -> Stretch | None:
+def since(db: Database, feed: str, cursor: Cursor, most: int = PAGE_ENTRIES) -> Stretch | None:
     """What follows the cursor, or None if the cursor is no place in this feed."""
     if cursor != START:
         here = (EntryRow.feed == feed) & (EntryRow.seq == cursor.seq) & (EntryRow.event == cursor.event)
         if not EntryRow.select().where(here).exists(db):
             return None
+    return _after(db, feed, cursor, most)
+
+
+def resume(db: Database, feed: str, cursor: Cursor | None, most: int = PAGE_ENTRIES) -> tuple[Stretch, bool]:
+    """For a reader that skips what it holds, and so can always start over. Says whether it must."""
+    stretch = since(db, feed, cursor, most) if cursor else None
+    return (stretch, False) if stretch else (_after(db, feed, START, most), True)
+
+
+def _after(db: Database, feed: str, cursor: Cursor, most: int) -> Stretch:
     rows = list(
         EventRow.select(EventRow, EntryRow.seq)
         .join(EntryRow, on=EntryRow.event == EventRow.id)
         .where((EntryRow.feed == feed) & (EntryRow.seq > cursor.seq))
         .order_by(EntryRow.seq)
-        .limit(PAGE_ENTRIES)
+        .limit(most)
         .objects()
         .execute(db)
     )
     reached = Cursor(seq=rows[-1].seq, event=rows[-1].id) if rows else cursor
-    return Stretch([_record(row) for row in rows], reached, more=len(rows) == PAGE_ENTRIES)
+    return Stretch([_record(row) for row in rows], reached, more=len(rows) == most)
 
 
 def erase(db: Database, subject: str) -> None:

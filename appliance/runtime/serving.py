@@ -28,6 +28,10 @@ def listen(
     address: Address, app: WSGIApplication, tls: ServerTls | None, side_door: green.SideDoor | None = None
 ) -> Task:
     """Bind now, so that a port in use is reported before anything starts."""
+    return partial(green.serve, bind(address), app, tls, side_door)
+
+
+def bind(address: Address) -> socket.socket:
     listener = socket.socket(socket.AF_INET6 if ":" in address.host else socket.AF_INET)
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     try:
@@ -36,7 +40,7 @@ def listen(
     except OSError as error:
         raise InputError(f"cannot listen on {address}: {error.strerror}") from error
     log.info("listening on %s", address)
-    return partial(green.serve, listener, app, tls, side_door)
+    return listener
 
 
 def listen_for_browsers(port: WebPort, app: WSGIApplication) -> Task:

@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterable
 from datetime import date, datetime
 from enum import StrEnum
 from itertools import takewhile
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
-from peewee import BigIntegerField, CompositeKey, Database, Model, TextField
+from peewee import BigIntegerField, CompositeKey, Database, Model, ModelSelect, TextField
 from pydantic import BaseModel, ConfigDict, Field, RootModel
 
 from appliance.runtime import clock, journal
@@ -123,17 +123,26 @@ def after(db: Database, log: Log, seq: int, limit: int = PAGE_ENTRIES) -> list[E
 
 def find(db: Database, asked: Query, centre: str = "", *, about_all: Collection[str] = ()) -> list[Entry]:
     """One page, newest first. An action in `about_all` concerns every subject, though it names none."""
-    query = AuditRow.select().where((AuditRow.log == asked.log.value) & (AuditRow.centre == centre))
-    if asked.actor:
-        query = query.where(AuditRow.actor == asked.actor)
-    if asked.subject:
-        query = query.where(AuditRow.subjects.contains(asked.subject) | AuditRow.action.in_(list(about_all)))
-    if asked.until:
-        query = query.where(AuditRow.at <= clock.sortable(clock.day_end(asked.until)))
-    if asked.before is not None:
-        query = query.where(AuditRow.seq < asked.before)
+    query = matching(AuditRow, asked, centre, about_all)
     rows = query.order_by(AuditRow.seq.desc()).limit(PAGE_ENTRIES).execute(db)
     return [Entry.model_validate(row) for row in rows]
+
+
+def matching(
+    table: type[Model], asked: Query, centre: str = "", about_all: Collection[str] = ()
+) -> "ModelSelect[Any]":
+    """From any table with the columns of an entry."""
+    model: Any = table
+    query: ModelSelect[Any] = model.select().where((model.log == asked.log.value) & (model.centre == centre))
+    if asked.actor:
+        query = query.where(model.actor == asked.actor)
+    if asked.subject:
+        query = query.where(model.subjects.contains(asked.subject) | model.action.in_(list(about_all)))
+    if asked.until:
+        query = query.where(model.at <= clock.sortable(clock.day_end(asked.until)))
+    if asked.before is not None:
+        query = query.where(model.seq < asked.before)
+    return query
 
 
 def prune(db: Database, log: Log, before: datetime) -> int:

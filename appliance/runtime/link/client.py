@@ -12,13 +12,14 @@ from contextlib import suppress
 from functools import partial
 from http.client import HTTPException, HTTPResponse
 from typing import NoReturn, Protocol
-from urllib.request import HTTPSHandler, ProxyHandler, Request, build_opener
 
 import socketio
 
+from appliance.runtime.errors import RefusedError
 from appliance.runtime.events import Event
 from appliance.runtime.journal import Cursor
 from appliance.runtime.link import protocol
+from appliance.runtime.link.lines import Line
 from appliance.runtime.link.protocol import Page, Receipt, Signal
 from appliance.runtime.store import StoreError
 
@@ -47,14 +48,27 @@ class Replica(Protocol):
 
 
 class LinkClient:
-    def __init__(self, urls: Sequence[str], tls: ssl.SSLContext, replica: Replica) -> None:
+    def __init__(
+        self,
+        urls: Sequence[str],
+        tls: ssl.SSLContext | Line,
+        replica: Replica,
+        *,
+        silence_s: float = SILENCE_S,
+        is_wanted: Callable[[], bool] = lambda: True,
+    ) -> None:
+        """It dials each of `urls` in turn, for as long as it `is_wanted`."""
         self._urls = urls
         self.url = urls[0]
         self.has_been_up = False
-        self._tls = tls
+        self.is_behind = False  # the last page said that there is more
+        self.line = tls if isinstance(tls, Line) else Line(lambda: tls)
         self._replica = replica
+        self._silence_s = silence_s
+        self._is_wanted = is_wanted
         self._conversation: _Conversation | None = None
-        self._lost_at = time.monotonic() + SILENCE_S
+        self._heard_at = time.monotonic()
+        self._lost_at = self._heard_at + silence_s
         self.trouble = "not dialled yet"
 
     def is_up(self) -> bool:
@@ -63,6 +77,10 @@ class LinkClient:
     def is_lost(self) -> bool:
         """Judged by pages alone. Pings can succeed while delivery is broken."""
         return time.monotonic() > self._lost_at
+
+    def is_prompt(self) -> bool:
+        """Up, and not yet late with a page."""
+        return self.is_up() and time.monotonic() - self._heard_at < self._silence_s / 2
 
     def nudge(self) -> None:
         """There is something new in the outbox."""
@@ -93,31 +111,41 @@ class LinkClient:
         """Any request beside the link. An error status raises urllib's `HTTPError`."""
         if not self.is_up():
             raise ConnectionError("there is no link")
-        opener = build_opener(ProxyHandler({}), HTTPSHandler(context=self._tls))
-        request = Request(self.url + path, body, dict(headers or {}), method=method)  # noqa: S310 - always https
-        response: HTTPResponse = opener.open(request, timeout=timeout_s)
-        return response
+        return self.line.request(method, self.url + path, body, headers or {}, timeout_s)
 
     def run(self) -> NoReturn:
         urls = itertools.cycle(self._urls)
         while True:
+            while not self._is_wanted():
+                time.sleep(RETRY_S / 2)
             url = self.url = next(urls)
-            self._conversation = _Conversation(self._tls, self._replica, partial(self._note_page, url))
+            self._conversation = _Conversation(self._replica, self._silence_s, partial(self._note_page, url))
             try:
-                self._conversation.hold(url)
-            except (OSError, StoreError, socketio.exceptions.SocketIOError) as error:
+                self._hold(self._conversation, url)
+                continue
+            except (OSError, StoreError, RefusedError, socketio.exceptions.SocketIOError) as error:
                 self._note_trouble(f"no link to {url}: {_cause(error)}")
             except Exception:
                 log.exception("the link to %s failed", url)
             finally:
                 self._conversation.hang_up()
-            self._lost_at = min(self._lost_at, time.monotonic() + REDIAL_S)
+                self._lost_at = min(self._lost_at, time.monotonic() + REDIAL_S)
             # Spread out, so that a whole fleet does not redial in step.
             time.sleep(random.uniform(0.2, 0.8))  # noqa: S311
 
-    def _note_page(self, url: str) -> None:
-        self._lost_at = time.monotonic() + SILENCE_S
-        self.has_been_up = True
+    def _hold(self, conversation: "_Conversation", url: str) -> None:
+        """Until the link is no longer wanted, or must be dialled again with a renewed certificate."""
+        tls = self.line.tls()
+        conversation.open(url, self.line.dial(url, self._silence_s))
+        while self._is_wanted() and self.line.tls() is tls:
+            conversation.step()
+        if not self._is_wanted():
+            self.trouble = "not needed"
+
+    def _note_page(self, url: str, page: Page) -> None:
+        self._heard_at = time.monotonic()
+        self._lost_at = self._heard_at + self._silence_s
+        self.has_been_up, self.is_behind = True, page.more
         if self.trouble:
             self.trouble = ""
             log.info("linked to %s", url)
@@ -131,31 +159,26 @@ class LinkClient:
 class _Conversation:
     """One connection. All that happens on it passes through the inbox, so it is handled in order."""
 
-    def __init__(self, tls: ssl.SSLContext, replica: Replica, heard: Callable[[], None]) -> None:
+    def __init__(self, replica: Replica, silence_s: float, heard: Callable[[Page], None]) -> None:
         self.inbox: queue.Queue[Callable[[], None]] = queue.Queue()
         self._replica = replica
+        self._silence_s = silence_s
         self._heard = heard
+        self._connection: socket.socket | None = None
         self._refusal: object = None
         self._answered: set[str] = set()
         self._page_due = 0.0
         self._receipts_due: float | None = None
         self._resume_at = 0.0
-        self._io = socketio.Client(
-            reconnection=False,
-            handle_sigint=False,
-            request_timeout=SILENCE_S,
-            websocket_extra_options={
-                "sslopt": {"context": tls},
-                "suppress_origin": True,
-                "http_no_proxy": ["*"],
-            },
-        )
+        self._io = socketio.Client(reconnection=False, handle_sigint=False, request_timeout=silence_s)
         self._io.on("page", lambda raw: self.inbox.put(partial(self._take_page, raw)))
         self._io.on("signal", lambda raw: self.inbox.put(partial(self._take_signal, raw)))
         self._io.on("disconnect", lambda *_: self.inbox.put(_closed))
         self._io.on("connect_error", self._note_refusal)
 
-    def hold(self, url: str) -> NoReturn:
+    def open(self, url: str, connection: socket.socket) -> None:
+        self._connection = connection
+        self._io.eio.websocket_extra_options = {"socket": connection, "suppress_origin": True}
         try:
             self._io.connect(
                 url, auth={"version": protocol.VERSION}, transports=["websocket"], wait_timeout=SILENCE_S
@@ -165,14 +188,15 @@ class _Conversation:
                 raise ConnectionError(self._refusal.get("message")) from None
             raise
         self._follow()
-        while True:
-            self._send_outbox()
-            with suppress(queue.Empty):
-                self.inbox.get(timeout=RETRY_S)()
-            if time.monotonic() > self._page_due:
-                raise TimeoutError("it has gone silent")
-            if self._receipts_due and time.monotonic() > self._receipts_due:
-                raise TimeoutError("it does not acknowledge")
+
+    def step(self) -> None:
+        self._send_outbox()
+        with suppress(queue.Empty):
+            self.inbox.get(timeout=RETRY_S)()
+        if time.monotonic() > self._page_due:
+            raise TimeoutError("it has gone silent")
+        if self._receipts_due and time.monotonic() > self._receipts_due:
+            raise TimeoutError("it does not acknowledge")
 
     def signal(self, signal: Signal) -> None:
         with suppress(socketio.exceptions.SocketIOError):
@@ -180,21 +204,21 @@ class _Conversation:
 
     def hang_up(self) -> None:
         # A polite close would wait for a peer that may be frozen.
-        connection = self._io.eio.ws and self._io.eio.ws.sock
-        if connection:
+        if self._connection:
             with suppress(OSError):
-                connection.shutdown(socket.SHUT_RDWR)
+                self._connection.shutdown(socket.SHUT_RDWR)
 
     def _note_refusal(self, refusal: object = None) -> None:
         self._refusal = refusal
 
     def _follow(self) -> None:
         self._io.emit("follow", self._replica.cursor().model_dump())
-        self._page_due = time.monotonic() + SILENCE_S
+        self._page_due = time.monotonic() + self._silence_s
 
     def _take_page(self, raw: object) -> None:
-        self._heard()
-        self._replica.take_page(Page.model_validate(raw))
+        page = Page.model_validate(raw)
+        self._heard(page)
+        self._replica.take_page(page)
         self._follow()
 
     def _take_signal(self, raw: object) -> None:

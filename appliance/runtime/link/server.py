@@ -2,6 +2,7 @@
 
 import logging
 import queue
+import threading
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -50,14 +51,24 @@ class _Connection(Generic[Peer]):
     peer: Peer
     follower: Follower
     asked: queue.Queue[Cursor | None] = field(default_factory=lambda: queue.Queue(maxsize=1))
+    submitting: threading.Lock = field(default_factory=threading.Lock)
     open: bool = True
 
 
 class LinkServer(Generic[Peer]):
     def __init__(
-        self, app: Flask, service: Service[Peer], board: Switchboard, origins: Sequence[str] = ()
+        self,
+        app: Flask,
+        service: Service[Peer],
+        board: Switchboard,
+        origins: Sequence[str] = (),
+        *,
+        slow_receipts: bool = False,
     ) -> None:
-        """Serve the link on `app`. Browsers may connect from the app's own origin and from `origins`."""
+        """Serve the link on `app`. Browsers may connect from the app's own origin and from `origins`.
+
+        With `slow_receipts`, a peer goes on getting pages while its batch waits for an answer.
+        """
         pings.time_monotonically()
         self._service = service
         self._board = board
@@ -65,7 +76,7 @@ class LinkServer(Generic[Peer]):
         self._connections: dict[str, _Connection[Peer]] = {}
         options: dict[str, Any] = {
             "async_mode": green.ASYNC_MODE,
-            "async_handlers": False,  # concurrent handlers would reorder a sender's events
+            "async_handlers": slow_receipts,
             "cors_allowed_origins": self._origin_allowed,
             "max_http_buffer_size": protocol.FRAME_BYTES,
             "ping_interval": 10,
@@ -125,7 +136,8 @@ class LinkServer(Generic[Peer]):
                 RefusedError("malformed", f"submit a list of at most {protocol.BATCH_EVENTS} events")
             )
         try:
-            receipts = self._service.submit(self._connection().peer, batch)
+            with self._connection(recheck=False).submitting:  # or a sender's events could be reordered
+                receipts = self._service.submit(self._connection().peer, batch)
         except RefusedError as error:
             return _error(error)
         except Exception:
@@ -159,11 +171,13 @@ class LinkServer(Generic[Peer]):
 
     def _send_pages(self, connection: _Connection[Peer]) -> None:
         """Answer each `follow` with one page: as soon as there is news, and otherwise as a heartbeat."""
-        news = connection.follower.news
+        news, page = connection.follower.news, None
         try:
             while connection.open:
                 cursor = self._await_follow(connection)
                 connection.follower.alive_until = time.monotonic() + 3 * self._service.heartbeat_s
+                if page and cursor == page.cursor:
+                    self._board.note_progress(connection.follower, page.cursor.seq)
                 if cursor is not None:
                     news.wait(self._service.heartbeat_s)
                 if not connection.open:

@@ -14,11 +14,13 @@ class Follower:
     signal: Callable[[Signal], None]
     news: threading.Event = field(default_factory=threading.Event)
     alive_until: float = 0
+    reached: int = -1  # the number of the last entry that it is known to have taken in
 
 
 class Switchboard:
     def __init__(self) -> None:
         self._followers: dict[str, set[Follower]] = {}
+        self._progress = threading.Condition()
 
     def join(self, follower: Follower) -> None:
         self._followers.setdefault(follower.feed, set()).add(follower)
@@ -32,6 +34,22 @@ class Switchboard:
     def is_followed(self, feed: str) -> bool:
         """By a peer that is still asking for pages, which an open socket alone does not prove."""
         return any(time.monotonic() < follower.alive_until for follower in self._followers.get(feed, ()))
+
+    def note_progress(self, follower: Follower, seq: int) -> None:
+        if seq != follower.reached:
+            follower.reached = seq
+            with self._progress:
+                self._progress.notify_all()
+
+    def reached(self, feed: str) -> int:
+        """How far the foremost follower has come, or -1."""
+        return max((follower.reached for follower in self._followers.get(feed, ())), default=-1)
+
+    def await_follower(self, feed: str, seq: int, timeout_s: float) -> bool:
+        """Whether some follower takes that entry in within the time."""
+        self.wake(feed)
+        with self._progress:
+            return self._progress.wait_for(lambda: self.reached(feed) >= seq, timeout_s)
 
     def wake(self, feed: str) -> None:
         """Only a short cut: a follower that is not woken finds the news at its next heartbeat."""
