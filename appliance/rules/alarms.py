@@ -55,6 +55,7 @@ class Alarm(Condition):
     silent_until: float = 0
     shelved_until: float = 0
     shelf_ends: datetime | None = None
+    unit: str = ""  # the partner's name, on one of its alarms
 
     def but(self, **changes: object) -> "Alarm":
         return self.model_copy(update=changes)
@@ -109,6 +110,16 @@ def shelve(alarms: Iterable[Alarm], key: str, period: timedelta, now: Moment) ->
     period = min(period, LONGEST_SHELF)
     shelf = {"shelved_until": now.steady + period.total_seconds(), "shelf_ends": now.wall + period}
     return _with_fault(alarms, key, lambda alarm: alarm.but(state=State.SHELVED, **shelf))
+
+
+def of_both(own: Iterable[Alarm], partners: Iterable[Alarm]) -> Alarms:
+    """A fault that both units have is shown once: as this one has it, unless the other's wants more."""
+    pressing = [State.UNACKNOWLEDGED, State.ACKNOWLEDGED, State.RETURNED, State.SHELVED]
+    shown = {alarm.key: alarm for alarm in own}
+    for alarm in partners:
+        if alarm.key not in shown or pressing.index(alarm.state) < pressing.index(shown[alarm.key].state):
+            shown[alarm.key] = alarm
+    return tuple(sorted(shown.values(), key=lambda alarm: alarm.priority))
 
 
 def _with_fault(alarms: Iterable[Alarm], key: str, change: Callable[[Alarm], Alarm | None]) -> Alarms:

@@ -8,6 +8,7 @@ Topic = Literal[
     "desk",
     "link",
     "gateway",
+    "pair",
     "clock",
     "device",
     "contact",
