@@ -9,6 +9,9 @@ import click
 from appliance.cli.options import F, certificate_option, desk_option, key_option, map_option, pack_option
 from appliance.cli.output import result, tell
 from appliance.desk.enrolment import enrolling
+from appliance.desk.pair import kit
+from appliance.desk.pair.asking import ask
+from appliance.desk.pair.kit import Kit
 from appliance.desk.settings import DeskFolder
 from appliance.desk.staff import accounts
 from appliance.desk.staff.first_run import set_up_code
@@ -56,6 +59,10 @@ class Choices:
         }
 
 
+class _Partner(config.Settings):
+    partner: config.Listen | None
+
+
 def _choices(command: F) -> F:
     options = (
         click.option(
@@ -89,12 +96,21 @@ def desk() -> None:
 @desk.command()
 @desk_option
 @click.option("--code", "typed", required=True, metavar="CODE", help="From `hinomi unit invite`.")
+@click.option(
+    "--partner",
+    metavar="ADDRESS:PORT",
+    help="To replace a unit of a pair: the other's pair port, from which the old unit's settings are taken.",
+)
 @_choices
-def enrol(path: Path, typed: str, **chosen: Any) -> None:  # noqa: ANN401
+def enrol(path: Path, typed: str, partner: str | None, **chosen: Any) -> None:  # noqa: ANN401
     """Enrol with a one-time code, and set the folder up unless it is. Safe to run again."""
     code, choices, was_set_up = Code.parse(typed), Choices(**chosen), DeskFolder.is_set_up(path)
     choices.check()
+    port = _Partner.model_validate({"partner": partner}).partner
     folder = enrolling.enrol(path, code, choices.settings())
+    if port and not folder.settings.pair:
+        folder = kit.unpack(ask(folder.credentials, port, "GET", "/kit", Kit), folder)
+        was_set_up = False
     if not (path / WIRING_FILE).exists():
         config.save(path / WIRING_FILE, choices.wiring(), Wiring)
     identity = folder.credentials.identity()
@@ -142,6 +158,13 @@ def _tell_set_up(folder: DeskFolder) -> None:
 
 
 def _tell_next(folder: DeskFolder) -> None:
+    if folder.settings.pack and not folder.settings.pack.exists():
+        tell(f"Warning: the console has no map until a pack is copied to {folder.settings.pack}.")
+    if folder.settings.pair:
+        tell(
+            "Next: start the unit, which copies its partner. `hinomi pair status --wait 3600` shows how far."
+        )
+        return
     with folder.store().reading() as db:
         if not accounts.has_admin(db):
             tell(f"Next: start the desk, open its console, and enter the set-up code {set_up_code(folder)}.")

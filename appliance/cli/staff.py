@@ -1,5 +1,6 @@
 """`hinomi staff`"""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import click
@@ -8,6 +9,7 @@ from peewee import Database
 from appliance.cli import passwords
 from appliance.cli.options import desk_option
 from appliance.cli.output import result
+from appliance.cli.pair import await_partner
 from appliance.desk.settings import DeskFolder
 from appliance.desk.staff import accounts, first_run, logins
 from appliance.desk.staff.accounts import ROLES, Account, Role
@@ -32,9 +34,9 @@ def staff() -> None:
 def add(path: Path, user: str, name: str, role: Role, department: str | None) -> None:
     """Add an account."""
     account = Account(user=user, name=name, role=role, department=department)
-    store = DeskFolder(path).store()
+    folder = DeskFolder(path)
     password_hash = passwords.new_hash()
-    store.write(lambda db: accounts.add(db, _OPERATOR, account, password_hash))
+    _change(folder, lambda db: accounts.add(db, _OPERATOR, account, password_hash))
     result(**account.model_dump(mode="json"))
 
 
@@ -43,14 +45,14 @@ def add(path: Path, user: str, name: str, role: Role, department: str | None) ->
 @_user_argument
 def password(path: Path, user: str) -> None:
     """Set a new password, and log the account out everywhere."""
-    store = DeskFolder(path).store()
+    folder = DeskFolder(path)
     password_hash = passwords.new_hash()
 
     def change(db: Database) -> None:
         accounts.set_password(db, _OPERATOR, user, password_hash)
         logins.end_all(db, user)
 
-    store.write(change)
+    _change(folder, change)
 
 
 @staff.command()
@@ -58,7 +60,7 @@ def password(path: Path, user: str) -> None:
 @_user_argument
 def disable(path: Path, user: str) -> None:
     """Shut an account out until it is enabled. Its open consoles are logged out."""
-    DeskFolder(path).store().write(lambda db: accounts.set_disabled(db, _OPERATOR, user, disabled=True))
+    _change(DeskFolder(path), lambda db: accounts.set_disabled(db, _OPERATOR, user, disabled=True))
 
 
 @staff.command()
@@ -66,7 +68,7 @@ def disable(path: Path, user: str) -> None:
 @_user_argument
 def enable(path: Path, user: str) -> None:
     """Let a disabled account log in again."""
-    DeskFolder(path).store().write(lambda db: accounts.set_disabled(db, _OPERATOR, user, disabled=False))
+    _change(DeskFolder(path), lambda db: accounts.set_disabled(db, _OPERATOR, user, disabled=False))
 
 
 @staff.command()
@@ -74,7 +76,7 @@ def enable(path: Path, user: str) -> None:
 @_user_argument
 def remove(path: Path, user: str) -> None:
     """Remove an account. Its open consoles are logged out."""
-    DeskFolder(path).store().write(lambda db: accounts.remove(db, _OPERATOR, user))
+    _change(DeskFolder(path), lambda db: accounts.remove(db, _OPERATOR, user))
 
 
 @staff.command("list")
@@ -95,3 +97,8 @@ def set_up_code(path: Path) -> None:
         if accounts.has_admin(db):
             raise InputError("there is an administrator already: `hinomi staff password` lets them in again")
     result(code=first_run.set_up_code(folder))
+
+
+def _change(folder: DeskFolder, work: Callable[[Database], None]) -> None:
+    folder.store().write(work)
+    await_partner(folder)

@@ -47,7 +47,7 @@ def create_app(
         SESSION_COOKIE_SECURE=settings.console.certificate is not None,
         SESSION_REFRESH_EACH_REQUEST=False,
     )
-    app.jinja_env.globals["identity"] = identity
+    app.jinja_env.globals.update(identity=identity, is_paired=settings.pair is not None)
     explain_refusals(app)
 
     pack, atlas = _open_pack(settings.pack)

@@ -1,6 +1,7 @@
 """The desk process."""
 
 import hmac
+from contextlib import suppress
 from functools import partial
 from typing import NoReturn
 
@@ -20,40 +21,49 @@ from appliance.desk.calls.sightings import Sightings
 from appliance.desk.calls.watch import Watch
 from appliance.desk.console.link import ConsoleLink
 from appliance.desk.console.pages import console_pages
+from appliance.desk.enrolment.renewal import Renewal
 from appliance.desk.fleet.heart import Heart
 from appliance.desk.fleet.probes import Probes
 from appliance.desk.health import doctor
 from appliance.desk.health.checks import Checks
+from appliance.desk.journal import feed
 from appliance.desk.office.gateway import Gateway
 from appliance.desk.office.site import Office
+from appliance.desk.pair.commands import create_port
+from appliance.desk.pair.pages import pair_pages
+from appliance.desk.pair.pair import Pair, Unit
+from appliance.desk.pair.settings import PairSettings
 from appliance.desk.printing.room import PrintRoom
 from appliance.desk.relay.replica import CallReplica
+from appliance.desk.relay.uplinks import Uplinks
 from appliance.desk.settings import DeskFolder
 from appliance.desk.status.inspecting import Inspector
 from appliance.desk.status.pages import status_pages
 from appliance.desk.upkeep import rounds as upkeep
 from appliance.rules.call_events import Desk
-from appliance.rules.findings import Finding
+from appliance.rules.heartbeat import Role
 from appliance.rules.presence import Here
+from appliance.rules.takeover import Fitness
 from appliance.runtime import serving
 from appliance.runtime.audit import seals
-from appliance.runtime.link.client import LinkClient
 from appliance.runtime.link.protocol import Signal
 from appliance.runtime.link.server import LinkServer
 from appliance.runtime.link.switchboard import Switchboard
-from appliance.runtime.tls import client_tls
+from appliance.runtime.store import StoreError
 
 ALARMS_S = 0.25
 WATCH_S = 0.5
+CONSOLE_HEARTBEAT_S, PAIRED_HEARTBEAT_S = 1.0, 0.4  # a console must soon notice that its address has moved
 
 
 class Service:
     def __init__(self, folder: DeskFolder) -> None:
-        settings, credentials = folder.settings, folder.credentials
-        identity = credentials.identity()
+        settings, identity = folder.settings, folder.credentials.identity()
         self._folder = folder
         self._desk = Desk(centre=identity.centre, unit=identity.unit)
         self._store = reserve.open_store(folder)
+        with suppress(StoreError):
+            self._store.write(partial(feed.sign_as, unit=identity.unit))
         self._duty = Lifeboat(folder, self._store, self._desk)
         self._board = Switchboard()
         self._presence = Presence()
@@ -63,9 +73,9 @@ class Service:
             self._duty, identity.centre, settings.alarms, self._history, self._alarms_changed
         )
         self._bridge = BridgeLine(settings.bridge, self._annunciator, self._history)
-        self._link = LinkClient(
-            settings.gateways,
-            client_tls(credentials.certificate, credentials.key, credentials.authority),
+        self._pair = self._join_pair(settings.pair) if settings.pair else None
+        self._link = Uplinks(
+            folder,
             CallReplica(
                 self._duty,
                 self._desk,
@@ -73,7 +83,9 @@ class Service:
                 self._annunciator.report,
                 self._hear_caller,
                 Probes(identity.unit, self._annunciator, self._bridge),
+                self._pair.trust.learn if self._pair else lambda _: None,
             ),
+            self._pair.detour if self._pair else None,
         )
         self._office = Office(folder, self._store, Gateway(self._link))
         self._printing = PrintRoom(self._office, self._duty, self._sightings)
@@ -82,8 +94,8 @@ class Service:
             self._annunciator,
             self._bridge,
             self._checks,
-            role=lambda: "single",
-            via=lambda: "",
+            role=self._role,
+            via=self._link.via,
             send=self._link.signal,
         )
         self._doctors_word = doctor.password(folder).encode()
@@ -91,13 +103,13 @@ class Service:
             self._store, identity.unit, self._annunciator, self._bridge, self._printing
         )
         self._annunciator.is_starting = lambda: not (self._link.has_been_up and self._checks.have_looked())
-        self._annunciator.watch(
-            self._link_findings,
-            *(
-                part.findings
-                for part in (self._bridge, self._duty, self._printing, self._checks, self._inspector)
-            ),
-        )
+        parts = (self._link, self._bridge, self._duty, self._printing, self._checks, self._inspector)
+        self._annunciator.watch(*(part.findings for part in parts))
+        self._bridge.role = self._role
+        if self._pair:
+            self._annunciator.watch(self._pair.findings)
+            self._annunciator.is_copying = self._pair.is_copying
+            self._printing.may_print = self._pair.may_print
 
     def run(self) -> NoReturn:
         settings = self._folder.settings
@@ -109,6 +121,7 @@ class Service:
             self._presence,
             self._bridge.lamp_is_lit,
             self._calls_changed,
+            self._pair.partner_consoles if self._pair else None,
         )
         rounds = [
             serving.every(ALARMS_S, self._annunciator.refresh),
@@ -122,8 +135,10 @@ class Service:
             *self._checks.tasks(),
             *self._printing.tasks(),
             *upkeep.tasks(self._office, self._annunciator),
+            *Renewal(self._folder, self._link.open).tasks(),
+            *(self._pair.tasks(create_port(self._pair, self._duty)) if self._pair else ()),
         ]
-        serving.run([self._bridge.run, self._link.run, console, *rounds])
+        serving.run([self._bridge.run, *self._link.tasks(), console, *rounds])
 
     def console(self) -> Flask:
         app = doors.create_app(
@@ -134,7 +149,11 @@ class Service:
                 alarm_pages(self._annunciator),
                 self._printing.pages(),
             ],
-            of_the_unit=[status_pages(self._store, self._annunciator, self._bridge), self._inspector.pages()],
+            of_the_unit=[
+                status_pages(self._store, self._annunciator, self._bridge),
+                self._inspector.pages(),
+                *([pair_pages(self._pair, self._duty, self._store)] if self._pair else []),
+            ],
             recheck_consoles=partial(self._board.wake, CONSOLE_FEED),
         )
         app.add_url_rule("/health", "health", self._health)
@@ -146,9 +165,37 @@ class Service:
             self._sightings,
             self._calls_changed,
             self._link.signal,
+            PAIRED_HEARTBEAT_S if self._pair else CONSOLE_HEARTBEAT_S,
+            self._pair,
         )
-        LinkServer(app, link, self._board)
+        LinkServer(app, link, self._board, slow_receipts=self._pair is not None)
+        if self._pair:
+            self._pair.share_sessions(app)
         return app
+
+    def _join_pair(self, settings: PairSettings) -> Pair:
+        unit = Unit(
+            disk=self._store,
+            store=self._duty,
+            annunciator=self._annunciator,
+            fitness=self._fitness,
+            own_line=lambda: self._link.own_line(),
+            consoles=self._presence.consoles,
+            is_printing=lambda: self._printing.is_printing,
+            changed=self._calls_changed,
+        )
+        return Pair(self._folder, settings, unit)
+
+    def _role(self) -> Role:
+        return self._pair.post.role if self._pair else "single"
+
+    def _fitness(self) -> Fitness:
+        return Fitness(
+            copied=not self._link.is_behind,
+            linked=self._link.is_up(),
+            disk=self._duty.is_sound(),
+            bridge=self._bridge.can_ring(),
+        )
 
     def _health(self) -> tuple[dict[str, object], int]:
         checks = {"link": self._link.is_up(), "bridge": self._bridge.is_up()}
@@ -159,14 +206,11 @@ class Service:
             ]
         return answer, 200 if all(checks.values()) else 503
 
-    def _link_findings(self) -> list[Finding]:
-        if self._link.is_lost():
-            return [Finding(topic="link", grade="fault", code="link", detail=self._link.trouble)]
-        return [Finding(topic="link", detail=self._link.url)]
-
     def _calls_changed(self) -> None:
         self._alarms_changed()
         self._link.nudge()
+        if self._pair:
+            self._pair.nudge()
 
     def _alarms_changed(self) -> None:
         self._bridge.nudge()

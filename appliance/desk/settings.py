@@ -3,25 +3,23 @@
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import Field, field_validator
 
 from appliance.desk.health.settings import ClockSettings, MachineSettings, UpsSettings
+from appliance.desk.pair.settings import PairSettings
 from appliance.desk.printing.settings import PrintSettings
+from appliance.desk.relay.settings import GatewayUrl, Uplink
 from appliance.rules.annunciation import SoundTimers
 from appliance.rules.escalation import DeskTimers
-from appliance.runtime.config import LocalPath, Origin, Site, WebPort
+from appliance.runtime.config import LocalPath, Site, WebPort
 from appliance.runtime.credentials import Credentials
 from appliance.runtime.folder import Folder
 
 
-def _encrypted(url: str) -> str:
-    if not url.startswith("https://"):
-        raise ValueError("the gateway's unit port is always https://")
-    return url
-
-
 class DeskSettings(Site):
-    gateways: Annotated[tuple[Annotated[Origin, AfterValidator(_encrypted)], ...], Field(min_length=1)]
+    gateways: Annotated[tuple[GatewayUrl, ...], Field(min_length=1)]
+    uplinks: Annotated[tuple[Uplink, ...], Field(max_length=4)] = ()
+    pair: PairSettings | None = None
     console: WebPort
     timers: DeskTimers = DeskTimers()
     alarms: SoundTimers = SoundTimers()
@@ -31,6 +29,15 @@ class DeskSettings(Site):
     clock: ClockSettings = Field(default_factory=dict)  # type: ignore[assignment]
     machine: MachineSettings = Field(default_factory=dict)  # type: ignore[assignment]
     ups: UpsSettings | None = None
+
+    @field_validator("uplinks")
+    @classmethod
+    def _told_apart(cls, uplinks: tuple[Uplink, ...]) -> tuple[Uplink, ...]:
+        if len({each.name for each in uplinks} - {"partner"}) < len(uplinks):
+            raise ValueError("each needs a name of its own, other than partner")
+        if len({(each.interface, each.source, each.gateways) for each in uplinks}) < len(uplinks):
+            raise ValueError("two are the same line: give each its interface, source or gateways")
+        return uplinks
 
 
 class DeskFolder(Folder[DeskSettings]):

@@ -35,7 +35,7 @@ def test_the_installed_demo_works_with_its_maps_and_scripts(source, tmp_path, sc
     pinned = CHECKOUT / "requirements/runtime.txt"
     sh(tmp_path / "venv/bin/pip", "install", "--quiet", "--constraint", pinned, source(tmp_path))
     assert not list((tmp_path / "venv").glob("lib/*/site-packages/web"))
-    with Demo(tmp_path / "demo", command=[tmp_path / "venv/bin/hinomi"]) as demo:
+    with Demo(tmp_path / "demo", "--spare", command=[tmp_path / "venv/bin/hinomi"]) as demo:
         answer_a_call_on_the_home_page(demo, screens)
         assert http().get(f"{root(demo.console_url())}/static/any/common/vendor/protomaps-leaflet.js").ok
         with console_of(demo, OSAKA) as console:

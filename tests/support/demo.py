@@ -41,10 +41,14 @@ def read_outputs(url):
 
 
 class Demo:
+    """With one unit at each centre, which starts sooner, unless the options say `--spare`."""
+
     def __init__(self, path, *options, command=HINOMI):
         self.path = path
         self.port = free_ports()
-        self._command = [*map(str, [*command, "demo", "--dir", path, "--port", self.port, *options])]
+        self._command = [
+            *map(str, [*command, "demo", "--dir", path, "--port", self.port, "--no-spare", *options])
+        ]
         self._said = path.with_suffix(".log")
 
     def __enter__(self):

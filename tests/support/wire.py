@@ -170,18 +170,21 @@ class Phone(Peer):
         return self.send("caller.message", call_id, text=text)
 
 
-def log_in(url, user, password):
+def log_in(url, user, password, authority=None):
     session = http()
+    session.verify = authority or True
     form = {"user": user, "password": password, "csrf_token": csrf_token(session.get(url).text)}
     return session, session.post(f"{url}login", data=form)
 
 
 class Console(Peer):
-    def __init__(self, url, login, session=None, **options):
+    def __init__(self, url, login, session=None, authority=None, **options):
         """With the `session` of an earlier console, it logs in only if that login has ended."""
         self.session, self.page = session, session and session.get(url)
         if not session or self.page.history:
-            self.session, self.page = log_in(url, **login)
+            self.session, self.page = log_in(url, **login, authority=authority)
+        if authority:
+            options["sslopt"] = {"context": _trusting(authority)}
         cookies = "; ".join(f"{name}={value}" for name, value in self.session.cookies.items())
         super().__init__(
             root(url), page_setup(self.page.text)["origin"], headers={"Cookie": cookies}, **options
@@ -203,9 +206,10 @@ class Console(Peer):
         )
 
 
-def unit(url, centre, keys, *, present_certificate=True):
+def unit(url, centre, keys, *, present_certificate=True, check_hostname=True):
     """A peer on the gateway's unit port, with the credentials in the folder `keys`."""
     context = _trusting(keys / "authority.crt")
+    context.check_hostname = check_hostname
     if present_certificate:
         context.load_cert_chain(keys / "unit.crt", keys / "unit.key")
     return Peer(url, f"centre-{centre}", sslopt={"context": context}, suppress_origin=True)

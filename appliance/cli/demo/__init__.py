@@ -4,15 +4,19 @@ import fcntl
 import json
 import signal
 import threading
+import time
 from pathlib import Path
 
 import click
 
 from appliance.cli.demo import home, stage
+from appliance.cli.demo.mischief import Mischief
 from appliance.cli.demo.stage import Options, Stage
-from appliance.cli.demo.supervisor import Supervisor
+from appliance.cli.demo.supervisor import READY_S, Supervisor
 from appliance.cli.options import map_option
 from appliance.cli.output import tell
+from appliance.desk.pair.asking import ask_own_desk
+from appliance.desk.settings import DeskFolder
 from appliance.rules.escalation import DeskTimers, GatewayTimers
 from appliance.runtime.errors import InputError
 from appliance.runtime.files import write_durably
@@ -53,6 +57,7 @@ WATCH_S = 0.1
     metavar="NAME SECONDS",
     help="Change a time-out, such as: accept_s 10. Repeatable.",
 )
+@click.option("--spare/--no-spare", default=True, help="Whether north-osaka has a second unit, as it does.")
 def demo(
     path: Path,
     port: int,
@@ -60,6 +65,7 @@ def demo(
     base_map: str,
     scanner: str | None,
     timers: tuple[tuple[str, float], ...],
+    spare: bool,
 ) -> None:
     """Run a gateway and two centres, to try a call in a browser."""
     path.mkdir(parents=True, exist_ok=True)
@@ -71,7 +77,9 @@ def demo(
             raise InputError(f"a demo is running in {path} already") from None
         summary.unlink(missing_ok=True)
         try:
-            _perform(stage.build(path, port, Options(geodata, base_map, scanner, dict(timers))), summary)
+            _perform(
+                stage.build(path, port, Options(geodata, base_map, scanner, dict(timers), spare)), summary
+            )
         finally:
             summary.unlink(missing_ok=True)
 
@@ -87,10 +95,12 @@ def _perform(built: Stage, summary: Path) -> None:
         write_durably(summary, json.dumps(described, ensure_ascii=False, indent=2).encode(), secret=True)
 
     try:
-        home.start(built)
+        mischief = Mischief(built, supervisor) if built.pair else None
+        home.start(built, mischief)
         # The desks come last, so that they do not begin with a fault.
         for wave in built.processes():
             supervisor.start(wave, stop)
+        _await_pair(built, stop)
         if stop.is_set():
             return
         publish()
@@ -100,3 +110,11 @@ def _perform(built: Stage, summary: Path) -> None:
                 publish()
     finally:
         supervisor.stop()
+
+
+def _await_pair(built: Stage, stop: threading.Event) -> None:
+    deadline = time.monotonic() + READY_S
+    for folder in (DeskFolder(built.folder(desk)) for desk in built.pair):
+        while not stop.wait(WATCH_S) and not (standing := ask_own_desk(folder, "GET", "/standing")).is_whole:
+            if time.monotonic() > deadline:
+                raise InputError(f"the pair did not form ({standing.trouble}): see {built.path / 'logs'}")

@@ -16,7 +16,6 @@ CENTRES = (
     Centre(id="north-osaka", name="北大阪消防指令センター", backup="osaka"),
     Centre(id="osaka", name="大阪市消防局", backup="north-osaka"),
 )
-UNITS = ("a",)
 FLEET_OPERATOR = Operator(user="operator")
 # The one whose register the demo's registrar keeps at each centre.
 DEPARTMENTS = {

@@ -1,6 +1,5 @@
 """The demo's home page: a phone, a console and the lamps, side by side."""
 
-import json
 import logging
 import secrets
 import threading
@@ -12,8 +11,9 @@ from werkzeug.serving import make_server
 
 from appliance.cli.demo import cast
 from appliance.cli.demo.letterbox import Letterbox
-from appliance.cli.demo.stage import DESKS, HOST, Stage
-from appliance.cli.demo.supervisor import fetch
+from appliance.cli.demo.mischief import Mischief
+from appliance.cli.demo.stage import HOST, Stage
+from appliance.cli.demo.units import unit_routes
 from appliance.desk.printing.printers import DEMO_TRAY
 from appliance.runtime.config import Site
 from appliance.runtime.web.site import create_site
@@ -21,8 +21,8 @@ from appliance.runtime.web.site import create_site
 SHEETS_LISTED = 200
 
 
-def start(stage: Stage) -> None:
-    frames = (stage.gateway, *(stage.console(desk).rstrip("/") for desk in DESKS))
+def start(stage: Stage, mischief: Mischief | None = None) -> None:
+    frames = (stage.gateway, *(stage.centre_console(centre.id).rstrip("/") for centre in cast.CENTRES))
     app = create_site("demo", Site(), secrets.token_bytes(32), frames=frames)
     app.config["SESSION_COOKIE_NAME"] = "hinomi_demo"
 
@@ -40,23 +40,14 @@ def start(stage: Stage) -> None:
         positions = {key: fix and fix.model_dump() for key, fix in cast.POSITIONS}
         return render_template("home.html", setup=stage.describe() | {"positions": positions})
 
-    @app.get("/outputs")
-    def outputs() -> dict[str, object]:
-        answers = {desk.centre: fetch(stage.outputs(desk)) for desk in DESKS}
-        return {centre: answer and json.loads(answer) for centre, answer in answers.items()}
-
-    @app.post("/inputs/<centre>/<any(silence,'lamp-test'):name>")
-    def press(centre: str, name: str) -> tuple[str, int]:
-        desk = next((desk for desk in DESKS if desk.centre == centre), None) or abort(404)
-        return "", 503 if fetch(f"{stage.outputs(desk)}inputs/{name}", b"") is None else 204
-
+    app.register_blueprint(unit_routes(stage, mischief))
     letterbox = Letterbox(HOST, stage.mail_port)
 
     @app.get("/mail")
     def mail() -> str:
         return render_template("mail.html", letters=list(reversed(letterbox.letters)))
 
-    trays = {(d.centre, d.unit): stage.path.absolute() / d.centre / d.unit / DEMO_TRAY for d in DESKS}
+    trays = {(d.centre, d.unit): stage.folder(d).absolute() / DEMO_TRAY for d in stage.desks}
 
     @app.get("/printed")
     def printed() -> str:

@@ -8,6 +8,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from peewee import Database
 from pydantic import BaseModel
@@ -33,17 +34,28 @@ from firmware_bridge import wiring
 
 _OPERATOR = Actor(OPERATOR)
 HOST = "127.0.0.1"
-DESKS = tuple(Desk(centre=centre.id, unit=unit) for centre in cast.CENTRES for unit in cast.UNITS)
-PORTS = 5 + 2 * len(DESKS)
+SINGLES = tuple(Desk(centre=centre.id, unit="a") for centre in cast.CENTRES)
+PAIR = (SINGLES[0], Desk(centre=SINGLES[0].centre, unit="b"))
+DESKS = (*SINGLES, PAIR[1])
+_PAIR_FROM = 6 + 2 * len(DESKS)
+PORTS = _PAIR_FROM + 5 * len(PAIR)
+
+
+class PairPorts(NamedTuple):
+    line: int  # leads to the gateway's unit port
+    listen: int  # the unit's pair port, and after it the relay's
+    cable: int  # these two lead to those
 
 
 @dataclass(frozen=True)
 class Stage:
-    """Ports, from the first: home page, callers, units, each unit's console and outputs, fleet, mail."""
+    """Ports, from the first: home page, callers, units, each unit's console and outputs, fleet, mail,
+    the pair's shared console, and its cables."""
 
     path: Path
     port: int
     secrets: dict[str, str]  # tokens and passwords, of which the stores keep only hashes
+    desks: tuple[Desk, ...] = DESKS
 
     @property
     def home(self) -> str:
@@ -55,11 +67,34 @@ class Stage:
 
     @property
     def fleet_port(self) -> int:
-        return self.port + PORTS - 2
+        return self.port + _PAIR_FROM - 3
 
     @property
     def mail_port(self) -> int:
-        return self.port + PORTS - 1
+        return self.port + _PAIR_FROM - 2
+
+    @property
+    def shared_port(self) -> int:
+        return self.port + _PAIR_FROM - 1
+
+    @property
+    def unit_port(self) -> int:
+        return self.port + 2
+
+    @property
+    def pair(self) -> tuple[Desk, ...]:
+        return PAIR if PAIR[1] in self.desks else ()
+
+    def pair_ports(self, desk: Desk) -> PairPorts:
+        first = self.port + _PAIR_FROM + 5 * PAIR.index(desk)
+        return PairPorts(first, first + 1, first + 3)
+
+    def folder(self, desk: Desk) -> Path:
+        return self.path / _name(desk)
+
+    def centre_console(self, centre: str) -> str:
+        first = next(desk for desk in self.desks if desk.centre == centre)
+        return f"http://{HOST}:{self.shared_port}/" if first in self.pair else self.console(first)
 
     def console_port(self, desk: Desk) -> int:
         return self.port + 3 + 2 * DESKS.index(desk)
@@ -72,8 +107,10 @@ class Stage:
 
     def processes(self) -> list[list[Process]]:
         """In the waves in which they start."""
-        bridges = [Process(f"{_name(d)}/bridge", "bridge", _name(d), self.outputs(d)) for d in DESKS]
-        desks = [Process(f"{_name(d)}/desk", "desk", _name(d), f"{self.console(d)}health") for d in DESKS]
+        bridges = [Process(f"{_name(d)}/bridge", "bridge", _name(d), self.outputs(d)) for d in self.desks]
+        desks = [
+            Process(f"{_name(d)}/desk", "desk", _name(d), f"{self.console(d)}health") for d in self.desks
+        ]
         return [[Process("gateway", "gateway", "gateway", self.gateway), *bridges], desks]
 
     def describe(self) -> dict[str, object]:
@@ -98,13 +135,14 @@ class Stage:
                 {
                     "id": centre.id,
                     "name": centre.name,
+                    "console": self.centre_console(centre.id),
                     "logins": {
                         account.user: {"user": account.user, "password": self.secrets[account.user]}
                         for account in cast.staff(centre.id)
                     },
                     "units": [
                         {"id": desk.unit, "console": self.console(desk), "outputs": self.outputs(desk)}
-                        for desk in DESKS
+                        for desk in self.desks
                         if desk.centre == centre.id
                     ],
                 }
@@ -119,6 +157,7 @@ class Options:
     base_map: str
     scanner: str | None
     timers: dict[str, float]
+    spare: bool = True
 
     def timers_of(self, model: type[BaseModel]) -> dict[str, float]:
         return {name: seconds for name, seconds in self.timers.items() if name in model.model_fields}
@@ -132,12 +171,14 @@ def build(path: Path, port: int, options: Options) -> Stage:
         "demo_home": f"http://{HOST}:{port}",
     }
     kept = path / "secrets.json"
-    stage = Stage(path, port, json.loads(kept.read_text()) if kept.exists() else {})
+    stage = Stage(
+        path, port, json.loads(kept.read_text()) if kept.exists() else {}, DESKS if options.spare else SINGLES
+    )
     _build_gateway(stage, {**site, "scanner": options.scanner, "timers": options.timers_of(GatewayTimers)})
     for account in cast.staff(DESKS[0].centre):
         stage.secrets.setdefault(account.user, secrets.token_urlsafe(9))
     write_durably(kept, json.dumps(stage.secrets).encode(), secret=True)
-    for desk in DESKS:
+    for desk in stage.desks:
         _build_unit(stage, desk, {**site, "timers": options.timers_of(DeskTimers)})
     return stage
 
@@ -162,7 +203,7 @@ def _require_free(ports: range) -> None:
 def _build_gateway(stage: Stage, site: Mapping[str, object]) -> None:
     ports = {
         "callers": {"url": stage.gateway, "listen": f"{HOST}:{stage.port + 1}"},
-        "units": {"listen": f"{HOST}:{stage.port + 2}"},
+        "units": {"listen": f"{HOST}:{stage.unit_port}"},
         "fleet": {"listen": f"{HOST}:{stage.fleet_port}"},
         "mail": {"host": HOST, "port": stage.mail_port, "security": "none", "sender": "net119@example.com"},
         "operations_mail": "operations@example.com",
@@ -189,7 +230,7 @@ def _add_centres(db: Database) -> None:
 
 
 def _enrol_units(db: Database, stage: Stage, authority: Authority) -> None:
-    for desk in DESKS:
+    for desk in stage.desks:
         credentials = Credentials(stage.path / _name(desk) / "keys")
         if desk.unit in units.in_service(db, desk.centre):
             if credentials.certificate.exists():
@@ -220,8 +261,15 @@ def _add_operator(db: Database, stage: Stage) -> None:
 
 def _build_unit(stage: Stage, desk: Desk, site: Mapping[str, object]) -> None:
     port = stage.console_port(desk)
-    ports = {"gateways": [f"https://{HOST}:{stage.port + 2}"], "console": {"listen": f"{HOST}:{port}"}}
-    folder = DeskFolder.set_up(stage.path / _name(desk), {**site, **ports})
+    ports: dict[str, object] = {
+        "gateways": [f"https://{HOST}:{stage.unit_port}"],
+        "console": {"listen": f"{HOST}:{port}"},
+    }
+    if desk in stage.pair:
+        own, (other,) = stage.pair_ports(desk), (stage.pair_ports(each) for each in PAIR if each != desk)
+        ports["gateways"] = [f"https://{HOST}:{own.line}"]
+        ports["pair"] = {"listen": f"{HOST}:{own.listen}", "partner": [f"{HOST}:{other.cable}"], "run": "run"}
+    folder = DeskFolder.set_up(stage.folder(desk), {**site, **ports})
     pins = {
         "simulated": True,
         "status_port": port + 1,
@@ -239,5 +287,6 @@ def _build_unit(stage: Stage, desk: Desk, site: Mapping[str, object]) -> None:
             else:
                 accounts.add(db, _OPERATOR, account, password_hash)
 
-    with closing(folder.store()) as store:
-        store.write(populate)
+    if desk in SINGLES:  # the spare copies them
+        with closing(folder.store()) as store:
+            store.write(populate)

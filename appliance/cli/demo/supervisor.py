@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 import urllib.request
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from http.client import HTTPException
@@ -32,9 +32,9 @@ class Process:
     ready_url: str
 
 
-def fetch(url: str, posted: bytes | None = None) -> bytes | None:
+def fetch(url: str, posted: bytes | None = None, timeout_s: float = 2) -> bytes | None:
     try:
-        with _direct.open(url, posted, timeout=2) as response:
+        with _direct.open(url, posted, timeout=timeout_s) as response:
             return bytes(response.read())
     except (OSError, HTTPException):
         return None
@@ -45,6 +45,7 @@ class Supervisor:
         self._path = path
         self._running: dict[Process, subprocess.Popen[bytes]] = {}
         self._started: dict[Process, float] = {}
+        self._kept_dead: set[str] = set()
 
     def pids(self) -> dict[str, int]:
         return {process.name: child.pid for process, child in self._running.items()}
@@ -67,12 +68,28 @@ class Supervisor:
         dead = [
             process
             for process, child in self._running.items()
-            if child.poll() is not None and time.monotonic() - self._started[process] > RESTART_GAP_S
+            if child.poll() is not None
+            and process.name not in self._kept_dead
+            and time.monotonic() - self._started[process] > RESTART_GAP_S
         ]
         for process in dead:
             tell(f"{process.name} ended with status {self._running[process].returncode}; starting it again")
             self._spawn(process)
         return bool(dead)
+
+    def keep_dead(self, names: Collection[str], *, dead: bool) -> None:
+        """As a power cut would, until the power is back."""
+        self._kept_dead = self._kept_dead | {*names} if dead else self._kept_dead - {*names}
+        if dead:
+            self._signal(names, signal.SIGKILL)
+
+    def freeze(self, names: Collection[str], *, frozen: bool) -> None:
+        self._signal(names, signal.SIGSTOP if frozen else signal.SIGCONT)
+
+    def _signal(self, names: Collection[str], signum: int) -> None:
+        for process, child in list(self._running.items()):
+            if process.name in names:
+                child.send_signal(signum)
 
     def stop(self) -> None:
         for child in self._running.values():

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from datetime import timedelta
+from typing import Protocol
 
 from appliance.desk.alarms import faults, volumes
 from appliance.desk.alarms.faults import Fault, Reports
@@ -20,6 +21,17 @@ from appliance.runtime.store import Storage, StoreError
 
 Source = Callable[[], Iterable[Finding]]
 """It is on the path to the lamp, so it answers from memory."""
+FRESH_RING = timedelta(minutes=5)
+
+
+class Company(Protocol):
+    """The other unit of a pair, which is told what people do here."""
+
+    def acknowledged(self, key: str, user: str) -> None: ...
+
+    def shelved(self, key: str, period: timedelta, user: str) -> None: ...
+
+    def silenced(self, pressed: float) -> None: ...
 
 
 class Annunciator:
@@ -31,6 +43,10 @@ class Annunciator:
         self.volumes = Volumes()
         self.test = MarkedTest(history)
         self.is_starting: Callable[[], bool] = lambda: False
+        self.is_copying: Callable[[], bool] = lambda: False
+        self.company: Company | None = None
+        self.partners: Alarms = ()  # the partner's faults, which are shown here but sound there
+        self.partner_sounds: str | None = None
         self._store = store
         self._centre = centre
         self._history = history
@@ -63,16 +79,30 @@ class Annunciator:
         self.test.give_way(call_waits=self._call_waits())
         return self.signals
 
-    def acknowledge(self, key: str, user: str) -> None:
+    def faults(self) -> Alarms:
+        return alarms.of_both((alarm for alarm in self.alarms if alarm.priority.is_fault), self.partners)
+
+    def show_partner(self, faults: Alarms, sounding: str | None) -> None:
+        if (faults, sounding) != (self.partners, self.partner_sounds):
+            self.partners, self.partner_sounds = faults, sounding
+            self._changed()
+
+    def acknowledge(self, key: str, user: str, *, alone: bool = False) -> None:
+        if self.company and not alone:
+            self.company.acknowledged(key, user)
         self._become(alarms.acknowledge(self.alarms, key), user)
         self._reports.unlatch(key)
         self.refresh()
 
-    def shelve(self, key: str, period: timedelta, user: str) -> None:
+    def shelve(self, key: str, period: timedelta, user: str, *, alone: bool = False) -> None:
+        if self.company and not alone:
+            self.company.shelved(key, period, user)
         self._become(alarms.shelve(self.alarms, key, period, _now()), user)
         self.refresh()
 
-    def silence(self, pressed: float, user: str = "") -> None:
+    def silence(self, pressed: float, user: str = "", *, alone: bool = False) -> None:
+        if self.company and not alone:
+            self.company.silenced(pressed)
         if user:
             self._history.note(Change(clock.now(), "input", "silence", "on", user))
         self._become(annunciation.silence(self.alarms, pressed, self.timers))
@@ -91,6 +121,8 @@ class Annunciator:
 
     def _waiting(self) -> Iterator[Condition]:
         for call in self._calls:
+            if self.is_copying() and abs(clock.now() - call.rang_at) > FRESH_RING:
+                continue  # half of an old call, whose end has yet to be copied
             if call.status_at(self._centre) is Status.WAITING:
                 # A new ring, or a flag such as a cardiac arrest, sounds a silenced call again.
                 yield Condition(

@@ -4,6 +4,7 @@ import logging
 import socket
 import threading
 import time
+from collections.abc import Callable
 from datetime import timedelta
 from pathlib import Path
 from typing import NoReturn
@@ -12,6 +13,7 @@ from appliance.desk.alarms.annunciator import Annunciator
 from appliance.desk.alarms.history import Change, History
 from appliance.desk.health import devices
 from appliance.rules.findings import Finding
+from appliance.rules.heartbeat import Role
 from appliance.runtime import clock
 from firmware_bridge.messages import LINE_BYTES, REPEAT_S, SILENCE_S, Mark, Report, Wanted
 
@@ -25,6 +27,7 @@ class BridgeLine:
     def __init__(self, path: Path, annunciator: Annunciator, history: History) -> None:
         self.report: Report | None = None
         self.tested: dict[str, float] = {}  # when each output was last driven for a test
+        self.role: Callable[[], Role] = lambda: "single"
         self._path = path
         self._annunciator = annunciator
         self._history = history
@@ -43,6 +46,9 @@ class BridgeLine:
 
     def is_silent(self) -> bool:
         return time.monotonic() - self._answered > SILENCE_S
+
+    def can_ring(self) -> bool:
+        return self.report is not None and bool(self.report.lamps)
 
     def lamp_is_lit(self) -> bool:
         fresh = time.monotonic() - self._answered < 2 * REPEAT_S
@@ -95,6 +101,7 @@ class BridgeLine:
             testing=tuple(name for name, until in self._testing.items() if until > time.monotonic()),
             lamp_test=self._annunciator.test.wants_lamps(),
             heard=self._heard,
+            role=self.role(),
             probe=self._probe,
         )
 

@@ -5,8 +5,9 @@ from collections import deque
 from datetime import date, datetime
 from typing import Literal, NamedTuple
 
-from peewee import AutoField, Database, Model, TextField
+from peewee import AutoField, Database, Model, TextField, fn
 
+from appliance.desk.journal.logbooks import Logbook, Row, Written
 from appliance.runtime import clock
 from appliance.runtime.store import Store
 
@@ -23,6 +24,7 @@ class Change(NamedTuple):
     name: str
     state: str
     cause: str = ""  # for an alarm, who acted on it
+    unit: str | None = None  # the partner's name, on a copy of its history
 
 
 class HistoryRow(Model):
@@ -32,6 +34,7 @@ class HistoryRow(Model):
     name = TextField()
     state = TextField()
     cause = TextField()
+    unit = TextField(null=True)
 
     class Meta:
         table_name = "history"
@@ -66,7 +69,7 @@ def page(db: Database, kind: Kind | None, until: date | None, before: int | None
     if before is not None:
         query = query.where(HistoryRow.id < before)
     return [
-        (row.id, Change(datetime.fromisoformat(row.at), row.kind, row.name, row.state, row.cause))
+        (row.id, Change(datetime.fromisoformat(row.at), row.kind, row.name, row.state, row.cause, row.unit))
         for row in query.execute(db)
     ]
 
@@ -74,3 +77,20 @@ def page(db: Database, kind: Kind | None, until: date | None, before: int | None
 def expire(db: Database, before: datetime) -> int:
     old = HistoryRow.select(HistoryRow.id).where(HistoryRow.at < clock.sortable(before)).limit(PAGE)
     return int(HistoryRow.delete().where(HistoryRow.id.in_(old)).execute(db))
+
+
+def _after(db: Database, number: int, limit: int) -> list[Written]:
+    if number > (HistoryRow.select(fn.MAX(HistoryRow.id)).scalar(db) or 0):
+        number = 0  # all had expired, so the numbers began again
+    query = HistoryRow.select().where((HistoryRow.id > number) & HistoryRow.unit.is_null())
+    rows = query.order_by(HistoryRow.id).limit(limit).dicts().execute(db)
+    return [Written(row.pop("id"), datetime.fromisoformat(row["at"]), row) for row in rows]
+
+
+def _copy(db: Database, unit: str, rows: list[Row]) -> None:
+    HistoryRow.insert_many(
+        {name: row[name] for name in Change._fields} | {"unit": unit} for row in rows
+    ).execute(db)
+
+
+LOGBOOK = Logbook("history", _after, _copy)

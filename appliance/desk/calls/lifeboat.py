@@ -5,6 +5,7 @@ The gateway has them on its disk all the while, so a restart loses nothing that 
 
 import logging
 import shutil
+import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from typing import Any, TypeVar
@@ -14,7 +15,11 @@ from peewee import Database, Model, ModelSelect, Table, chunked
 from appliance.desk.calls import records
 from appliance.desk.calls.records import CallRow
 from appliance.desk.calls.search import SearchRow
+from appliance.desk.journal import feed, values
+from appliance.desk.journal.feed import PAIR_FEED, SignatureRow
+from appliance.desk.pair import contents
 from appliance.desk.settings import DeskFolder
+from appliance.desk.staff import logins
 from appliance.desk.staff.accounts import AccountRow
 from appliance.desk.staff.logins import LoginRow
 from appliance.desk.templates.book import TemplateRow
@@ -23,7 +28,7 @@ from appliance.rules.findings import Finding
 from appliance.runtime import journal
 from appliance.runtime.audit import log as audit
 from appliance.runtime.audit.log import Actor, AuditRow, Log
-from appliance.runtime.journal import BookmarkRow, CounterRow, EventRow, Standing
+from appliance.runtime.journal import BookmarkRow, CounterRow, EntryRow, EventRow
 from appliance.runtime.scratch import Scratch
 from appliance.runtime.store import Store, StoreError
 
@@ -31,6 +36,7 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 EVERY_S = 1
 ROOM_BYTES = 2 << 20  # with less, the next write would only fail again
+STUCK_S = 2
 
 
 class Lifeboat:
@@ -45,10 +51,15 @@ class Lifeboat:
         self._memory: Scratch | None = None
         self._boarded = 0  # the journal's position when it was launched
         self._audited = 0  # how many of its audit entries are on the disk already
+        self._writing_since: list[float] = []
 
     @property
     def is_launched(self) -> bool:
         return self._memory is not None
+
+    def is_sound(self) -> bool:
+        """The disk takes what it is given, and does not keep it waiting."""
+        return not self.is_launched and all(time.monotonic() - at < STUCK_S for at in self._writing_since)
 
     def findings(self) -> list[Finding]:
         return [Finding(topic="disk", grade="fault", code="store")] if self._memory else []
@@ -59,7 +70,7 @@ class Lifeboat:
     def write(self, work: Callable[[Database], T]) -> T:
         if self._memory is None:
             try:
-                result = self._disk.write(work)
+                result = self._write_to_disk(work)
             except StoreError as error:
                 self._launch(error)
             else:
@@ -81,6 +92,13 @@ class Lifeboat:
         memory.write(_empty)
         self._audited = 0
 
+    def _write_to_disk(self, work: Callable[[Database], T]) -> T:
+        self._writing_since.append(began := time.monotonic())
+        try:
+            return self._disk.write(work)
+        finally:
+            self._writing_since.remove(began)
+
     def _launch(self, error: StoreError) -> None:
         if self._memory is None:
             log.error("%s; carrying on in memory", error)
@@ -95,13 +113,12 @@ class Lifeboat:
         with memory.reading() as source:
             # Only what is new, since a failed disk is tried again every second.
             for record in journal.after(source, self._boarded):
-                refused = record.standing is Standing.REFUSED
-                records.keep(db, self._desk, record.event, Standing.OUTBOX if refused else record.standing)
-                if refused:
-                    records.mark_refused(db, self._desk, record.event)
-            for model in (BookmarkRow, LoginRow):
-                model.delete().execute(db)
-                _copy(model.select(), source, db)
+                if feed.is_own(record.event.subject):
+                    contents.take(db, record.event)
+                else:
+                    records.keep_again(db, self._desk, record.event, record.standing)
+            BookmarkRow.delete().execute(db)
+            _copy(BookmarkRow.select(), source, db)
             for entry in AuditRow.select().order_by(AuditRow.at).offset(audited).execute(source):
                 audit.record(db, Log(entry.log), Actor(entry.actor), entry.action, [entry.subjects])
             audited = AuditRow.select().count(source)
@@ -114,8 +131,13 @@ def _board(source: Database, db: Database) -> None:
     for query in (
         CallRow.select().where(CallRow.id.in_(ids)),
         SearchRow.select().where(SearchRow.call.in_(ids)),
-        EventRow.select().where(EventRow.subject.in_(ids)),
-        *(model.select() for model in (CounterRow, BookmarkRow, TemplateRow, AccountRow, LoginRow)),
+        EventRow.select().where(EventRow.subject.in_([*ids, *values.subjects(source, logins.SHARED.topic)])),
+        # Where a partner that is in step stands.
+        EntryRow.select().where(EntryRow.feed == PAIR_FEED).order_by(EntryRow.seq.desc()).limit(1),
+        *(
+            model.select()
+            for model in (CounterRow, BookmarkRow, SignatureRow, TemplateRow, AccountRow, LoginRow)
+        ),
     ):
         _copy(query, source, db)
 

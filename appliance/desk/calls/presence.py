@@ -34,3 +34,6 @@ class Presence:
 
     def has_console(self, user: str) -> bool:
         return user in self._consoles and time.monotonic() - self._consoles[user] < CONSOLE_SILENCE_S
+
+    def consoles(self) -> list[str]:
+        return sorted(filter(self.has_console, self._consoles))

@@ -7,6 +7,7 @@ gateway has yet to settle laid on top. So 受理 takes effect at once, and gives
 from peewee import Database, Model, TextField
 
 from appliance.desk.calls import search
+from appliance.desk.journal.feed import PAIR_FEED
 from appliance.rules import call_events, call_flow
 from appliance.rules.call_events import Delivered, Desk, Placed, Transferred
 from appliance.rules.calls import OPEN, Call, Status
@@ -68,12 +69,23 @@ def keep(db: Database, desk: Desk, event: Event, standing: Standing) -> Call | N
     if known and (known.standing is Standing.SETTLED or standing is not Standing.SETTLED):
         return None
     journal.put(db, event, standing)
+    if not known:
+        journal.publish(db, PAIR_FEED, event.id)
     typed, settled = call_events.read(event.fields()), _settled(db, event.subject)
     if isinstance(typed, Placed):
         search.index(db, typed)
     return _restate(
         db, desk, event, call_flow.apply(settled, typed) if standing is Standing.SETTLED else settled
     )
+
+
+def keep_again(db: Database, desk: Desk, event: Event, standing: Standing) -> Call | None:
+    """As `keep`, for an event out of another journal, where it may have been refused since."""
+    refused = standing is Standing.REFUSED
+    call = keep(db, desk, event, Standing.OUTBOX if refused else standing)
+    if refused:
+        mark_refused(db, desk, event)
+    return call
 
 
 def mark_refused(db: Database, desk: Desk, event: Event) -> None:

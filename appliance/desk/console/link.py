@@ -13,6 +13,8 @@ from appliance.desk.calls.lifeboat import Lifeboat
 from appliance.desk.calls.presence import Presence
 from appliance.desk.calls.sightings import Sightings
 from appliance.desk.console import view
+from appliance.desk.journal import feed as own_journal
+from appliance.desk.pair.pair import Pair
 from appliance.desk.staff import guard
 from appliance.desk.staff.guard import Login
 from appliance.desk.templates import book
@@ -38,6 +40,7 @@ class ConsoleLink:
     changed: Callable[[], None]
     signal_gateway: Callable[[Signal], None]
     heartbeat_s: float = 1.0
+    pair: Pair | None = None
 
     def admit(self, hello: Mapping[str, object]) -> Login:
         login = self._login(guard.session_token())
@@ -61,6 +64,8 @@ class ConsoleLink:
             if page.reset:
                 page.body |= _templates(db) | {"present": self.presence.callers()}
         page.body |= view.of_alarms(self.annunciator)
+        if self.pair:
+            page.body |= view.of_pair(self.pair.standing())
         return page
 
     def submit(self, peer: Login, batch: Sequence[object]) -> list[Receipt]:
@@ -70,6 +75,8 @@ class ConsoleLink:
         if RETRY in receipts:
             time.sleep(SETTLE_S)
             receipts = self.store.write(lambda db: [self._take(db, dispatcher, raw) for raw in batch])
+        if self.pair:
+            self.pair.await_copy()
         return receipts
 
     def _take(self, db: Database, dispatcher: Dispatcher, raw: object) -> Receipt:
@@ -92,7 +99,7 @@ class ConsoleLink:
 
     def _show(self, db: Database, peer: Login, subjects: Sequence[str], changes: Sequence[Record]) -> Body:
         edited = any(record.event.kind == book.KIND for record in changes)
-        self.sightings.note_shown(peer, (each for each in subjects if each != book.subject(self.desk.centre)))
+        self.sightings.note_shown(peer, (each for each in subjects if not own_journal.is_own(each)))
         return view.of_calls(db, self.desk.centre, subjects, changes) | (_templates(db) if edited else {})
 
     def _login(self, token: str) -> Login:

@@ -7,6 +7,7 @@ from peewee import Database
 
 from appliance.desk.alarms.annunciator import Annunciator
 from appliance.desk.calls import records
+from appliance.desk.pair.standing import Standing
 from appliance.rules import call_events, questions, routing, transcript
 from appliance.rules.alarms import Priority
 from appliance.rules.calls import Call
@@ -47,20 +48,28 @@ def of_call(call: Call, centre: str) -> Body:
 
 
 def of_alarms(annunciator: Annunciator) -> Body:
-    shown = {"key", "priority", "code", "subject", "state", "since"}
+    shown = {"key", "priority", "code", "subject", "state", "since", "unit"}
     signals = annunciator.signals
     return {
         "faults": [
             alarm.model_dump(mode="json", include=shown) | {"urgent": alarm.priority is Priority.FAULT}
-            for alarm in annunciator.alarms
-            if alarm.priority.is_fault
+            for alarm in annunciator.faults()
         ],
         "annunciator": {
             "sounding": signals.causes.get("buzzer"),
+            "partner_sounding": annunciator.partner_sounds,
             "test": annunciator.test.is_shown,
             "steady": time.monotonic(),
             "inspection_due": any(each.code == "inspection-due" for each in annunciator.findings()),
         },
+    }
+
+
+def of_pair(standing: Standing) -> Body:
+    copying = standing.copying
+    return {
+        "server": standing.own.unit,
+        "pair": {"role": standing.own.role, "copied_percent": copying.copied_percent if copying else None},
     }
 
 

@@ -51,7 +51,7 @@ def _examine(subject: str, path: Path | None, renewal: Progress | None = None) -
             return found()
         return found(
             grade="fault" if renewal.failures >= FAULT_FAILURES else "warning",
-            code="certificate-expiring",
+            code="certificate-renewal",
             detail=f"{last_day} ({renewal.trouble})",
         )
     if left <= timedelta(0):

@@ -40,7 +40,7 @@ def look(path: Path) -> Report | None:
 def _device(device: Device, report: Report) -> Finding:
     wired = f"{device.driver}: {', '.join((*device.outputs, *device.inputs))}"
     if device.left:
-        return Finding(topic="device", subject=device.name, grade="unused", code="unused", detail=wired)
+        return Finding(topic="device", subject=device.name, grade="unused", code="device-left", detail=wired)
     if device.trouble is None:
         return Finding(topic="device", subject=device.name, detail=wired)
     return Finding(

@@ -3,19 +3,20 @@
 import http.client
 import json
 import ssl
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
-from urllib.parse import urlsplit
+from functools import partial
 
 from appliance.desk.health import devices
 from appliance.desk.health.checks import Checks
 from appliance.desk.printing import printers
+from appliance.desk.relay import uplinks
 from appliance.desk.settings import DeskFolder
 from appliance.rules.facts import Fact
 from appliance.rules.findings import Finding
 from appliance.runtime import config
 from appliance.runtime.errors import InputError
-from appliance.runtime.tls import client_tls
+from appliance.runtime.link.lines import Line
 from firmware_bridge.wiring import FILE, Wiring
 
 PATIENCE_S = 4
@@ -38,10 +39,11 @@ def examine(folder: DeskFolder) -> Iterator[Finding]:
         yield Finding(
             topic="desk", grade="fault", code="desk-down", detail=str(folder.settings.console.listen)
         )
-        yield _dial(folder)
+        yield from _dial(folder)
     else:
         yield Finding(topic="desk", detail=str(folder.settings.console.listen))
-        yield Finding(topic="link") if health.link else _dial(folder, failing=True)
+        is_well = health.link and all(each.topic != "link" for each in health.faults)
+        yield from [Finding(topic="link")] if is_well else _dial(folder, failing=not health.link)
     bridge = list(_bridge(folder))
     if health and not health.bridge and all(each.grade != "fault" for each in bridge):
         bridge.append(devices.SILENT)  # it answers us, but not the desk
@@ -61,7 +63,7 @@ class Health(Fact):
 
 def _ask_desk(folder: DeskFolder, headers: dict[str, str]) -> Health | None:
     port = folder.settings.console
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(port.listen.host, port.listen.host)  # noqa: S104
+    host = port.listen.from_here().host
     # It is our own port, and its certificate is for the name that browsers use.
     tls = ssl._create_unverified_context() if port.certificate else None  # noqa: S323
     try:
@@ -70,22 +72,31 @@ def _ask_desk(folder: DeskFolder, headers: dict[str, str]) -> Health | None:
         return None
 
 
-def _dial(folder: DeskFolder, *, failing: bool = False) -> Finding:
-    """Whether a gateway can be reached, and if not, what stands in the way of each."""
-    credentials, troubles = folder.credentials, []
-    for url in folder.settings.gateways:
-        parts = urlsplit(url)
+def _dial(folder: DeskFolder, *, failing: bool = False) -> list[Finding]:
+    """Whether a gateway can be reached on each line, and if not, what stands in the way."""
+    try:
+        found = [_dial_line(name, urls, line) for name, (urls, line) in uplinks.lines(folder).items()]
+    except InputError as error:
+        return [Finding(topic="link", grade="fault", code="link", detail=str(error))]
+    if refused := [each for each in found if each.code == "link-refused"]:
+        return refused[:1]
+    if failing or (all(each.code for each in found) and not folder.settings.pair):
+        troubles = "; ".join(each.detail for each in found if each.code)
+        return [Finding(topic="link", grade="fault", code="link", detail=troubles)]
+    return found
+
+
+def _dial_line(name: str, urls: Sequence[str], line: Line) -> Finding:
+    found, troubles = partial(Finding, topic="link", subject=name), []
+    for url in urls:
         try:
-            tls = client_tls(credentials.certificate, credentials.key, credentials.authority)
-            enrolled = json.loads(_get(parts.hostname or "", parts.port or 443, tls, "/unit", {}))["enrolled"]
-        except (OSError, ValueError, InputError, http.client.HTTPException) as error:
+            with line.request("GET", f"{url}/unit", None, {}, PATIENCE_S) as answer:
+                enrolled = json.load(answer)["enrolled"]
+        except (OSError, ValueError, http.client.HTTPException) as error:
             troubles.append(f"{url}: {error}")
-            continue
-        if not enrolled:
-            return Finding(topic="link", grade="fault", code="link-refused", detail=url)
-        if not failing:
-            return Finding(topic="link", detail=url)
-    return Finding(topic="link", grade="fault", code="link", detail="; ".join(troubles))
+        else:
+            return found(detail=url) if enrolled else found(grade="fault", code="link-refused", detail=url)
+    return found(grade="fault", code="link-uplink", detail="; ".join(troubles))
 
 
 def _get(host: str, port: int, tls: ssl.SSLContext | None, path: str, headers: dict[str, str]) -> bytes:

@@ -11,6 +11,7 @@ from urllib.parse import quote, urlencode
 from flask import abort
 from pydantic import BaseModel
 
+from appliance.desk.relay.uplinks import Uplinks
 from appliance.desk.staff import guard
 from appliance.runtime.errors import RefusedError
 from appliance.runtime.link import protocol
@@ -28,7 +29,7 @@ def path(*parts: str) -> str:
 class Gateway:
     """A refusal is a `RefusedError`, with the code `no-link` if the gateway cannot be reached."""
 
-    def __init__(self, link: LinkClient) -> None:
+    def __init__(self, link: Uplinks | LinkClient) -> None:
         self._link = link
 
     def get(self, where: str, reply: type[M], query: BaseModel | None = None) -> M:

@@ -9,6 +9,8 @@ from itertools import count
 from peewee import BigIntegerField, BooleanField, Database, Model, TextField
 from pydantic import ConfigDict
 
+from appliance.desk.journal import values
+from appliance.desk.journal.tables import SharedTable
 from appliance.desk.printing.documents import Report
 from appliance.rules.facts import Fact
 from appliance.runtime import clock, journal
@@ -52,6 +54,14 @@ class JobRow(Model):
         table_name = "print_job"
 
 
+SHARED = SharedTable(
+    JobRow,
+    local={"position": lambda db, _: journal.count(db, "print")},
+    # What either unit has printed is printed.
+    rank=lambda job: job is not None and job["state"] not in (State.WAITING, State.FAILED),
+)
+
+
 def job_id(*what_it_prints: object) -> str:
     return derived_id("print", *what_it_prints)
 
@@ -83,6 +93,7 @@ def add(db: Database, new_id: str, subject: str, report: Report | None = None) -
     ).on_conflict(
         conflict_target=[JobRow.id], preserve=[JobRow.position, JobRow.queued_at, JobRow.state]
     ).execute(db)
+    SHARED.share(db, new_id)
 
 
 def ask_for_copy(db: Database, subject: str, edition: object, report: Report | None = None) -> None:
@@ -99,6 +110,7 @@ def send_along(db: Database, job: Job, route: Sequence[str]) -> Job:
     """Each printer gets a new ticket, so that what CUPS remembers of an earlier try is not taken for it."""
     changes = {"route": " ".join(route), "ticket": f"hinomi-{secrets.token_hex(8)}"}
     JobRow.update(changes).where(JobRow.id == job.id).execute(db)
+    SHARED.share(db, job.id)
     return job.model_copy(update=changes)
 
 
@@ -106,6 +118,7 @@ def finish(db: Database, job: Job, state: State) -> None:
     if state is not State.FAILED:
         end_alarm(db)
     JobRow.update(state=state.value, alarming=state is State.FAILED).where(JobRow.id == job.id).execute(db)
+    SHARED.share(db, job.id)
 
 
 def is_alarming(db: Database) -> bool:
@@ -113,13 +126,15 @@ def is_alarming(db: Database) -> bool:
 
 
 def end_alarm(db: Database) -> None:
-    JobRow.update(alarming=False).where(JobRow.alarming).execute(db)
+    ended = JobRow.update(alarming=False).where(JobRow.alarming).returning(JobRow.id).execute(db)
+    SHARED.share(db, *[row.id for row in ended])
 
 
 def expire(db: Database, now: datetime, open_calls: Collection[str]) -> None:
     """An open call keeps its jobs, or a clock that leapt ahead and back would print it again."""
     over = (JobRow.state != State.WAITING) & ~JobRow.alarming & JobRow.subject.not_in(list(open_calls))
-    JobRow.delete().where(over & (JobRow.queued_at < clock.sortable(now - KEPT))).execute(db)
+    old = JobRow.delete().where(over & (JobRow.queued_at < clock.sortable(now - KEPT)))
+    values.forget(db, SHARED.topic, [row.id for row in old.returning(JobRow.id).execute(db)])
 
 
 def _job(row: JobRow | None) -> Job | None:

@@ -1,5 +1,6 @@
 """Printing, as the rest of the desk meets it."""
 
+from collections.abc import Callable
 from functools import partial
 
 from flask import Blueprint
@@ -31,6 +32,8 @@ class PrintRoom:
         self._settings = office.folder.settings.printing
         self._calls = calls
         self._sightings = sightings
+        self.may_print: Callable[[], bool] = lambda: True  # a pair's printer is the active unit's
+        self.is_printing = False
         self._press = Press(self._folder)
         self._watch = PrinterWatch(self._folder, self._store)
         self.can_print = bool(self._settings.printer or printers.tray(self._folder))
@@ -42,11 +45,11 @@ class PrintRoom:
         ]
         if self.can_print:
             spooler = Spooler(self._folder, self._store, self._press, self._watch)
-            tasks.append(serving.every(ROUND_S, spooler.make_round))
+            tasks.append(serving.every(ROUND_S, partial(self._spool, spooler)))
         if self.can_print and self._settings.when != "never":
             centre = self._folder.credentials.identity().centre
             due = partial(automatic.queue_what_is_due, self._store, centre, self._settings.when)
-            tasks.append(serving.every(ROUND_S, due))
+            tasks.append(serving.every(ROUND_S, lambda: self.may_print() and due()))
         return tasks
 
     def pages(self) -> Blueprint:
@@ -70,6 +73,15 @@ class PrintRoom:
     def pdf(self, report: Report) -> bytes:
         """Waits for a child process, and raises `ErrandError` if that fails."""
         return self._press.pdf(report)
+
+    def _spool(self, spooler: Spooler) -> None:
+        self._watch.recall_failure()  # which may be the partner's
+        if self.may_print():
+            self.is_printing = True
+            try:
+                spooler.make_round()
+            finally:
+                self.is_printing = False
 
 
 def _subject(report: Report) -> str:

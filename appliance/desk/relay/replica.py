@@ -29,6 +29,7 @@ class _Body(BaseModel):
     events: list[Event]
     probes: list[Probe] = []
     faults: list[str] = []
+    revoked: list[str] = []
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class CallReplica:
     report: Callable[[Fault], None]
     hear_caller: Callable[[Here], None]
     probes: Probes | None = None
+    hear_revoked: Callable[[list[str]], None] = lambda _: None
 
     def cursor(self) -> Cursor:
         with self.store.reading() as db:
@@ -47,6 +49,7 @@ class CallReplica:
     def take_page(self, page: Page) -> None:
         body = _Body.model_validate(page.body)
         events, probes = body.events, self.probes.new(body.probes) if self.probes else []
+        self.hear_revoked(body.revoked)
         if Fault.PACK in body.faults:
             self.report(Fault.PACK)
         if page.reset:

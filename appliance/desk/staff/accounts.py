@@ -6,6 +6,9 @@ from typing import Literal, Self
 from peewee import Database, Model, TextField
 from pydantic import model_validator
 
+from appliance.desk.journal import values
+from appliance.desk.journal.tables import SharedTable
+from appliance.desk.journal.values import Topic, Value
 from appliance.desk.staff import logins, passwords
 from appliance.rules.facts import Fact, Name
 from appliance.rules.user_ids import UserId
@@ -32,6 +35,21 @@ class AccountRow(Model):
 
     class Meta:
         table_name = "account"
+
+
+def _enforce_use(db: Database, user: str, use: Value) -> None:
+    AccountRow.update(used_at=use and use["at"]).where(AccountRow.user == user).execute(db)
+
+
+# Apart from the account, so that a login on one unit is in no conflict with a change on the other.
+USES = Topic("account-use", _enforce_use)
+SHARED = SharedTable(
+    AccountRow,
+    local={"used_at": lambda db, user: (values.find(db, USES, user) or {}).get("at")},
+    # Whoever was shut out on either unit stays out, until a person says otherwise.
+    rank=lambda account: account is None or bool(account["disabled"]),
+    can_conflict=True,
+)
 
 
 class Account(Fact):
@@ -68,6 +86,7 @@ def add(db: Database, by: Actor, account: Account, password_hash: str) -> None:
     if find(db, account.user):
         raise RefusedError("account-taken", f"there is already an account {account.user!r}")
     AccountRow.insert(user=account.user, password=password_hash, **_particulars(account)).execute(db)
+    SHARED.share(db, account.user)
     audit.security(db, by, "account.added", account.user, account.role)
 
 
@@ -99,12 +118,14 @@ def set_disabled(db: Database, by: Actor, user: str, *, disabled: bool) -> None:
 def remove(db: Database, by: Actor, user: str) -> None:
     _require(db, user)
     AccountRow.delete().where(AccountRow.user == user).execute(db)
+    SHARED.share(db, user)
+    values.put(db, USES, user, None)
     logins.end_all(db, user)
     audit.security(db, by, "account.removed", user)
 
 
 def note_use(db: Database, user: str) -> None:
-    _update(db, user, used_at=clock.sortable(clock.now()))
+    values.put(db, USES, user, {"at": clock.sortable(clock.now())})
 
 
 def authenticate(store: Storage, user: str, password: str) -> Account | None:
@@ -120,6 +141,7 @@ def _particulars(account: Account) -> dict[str, str | None]:
 
 def _update(db: Database, user: str, **columns: str | None) -> None:
     AccountRow.update(**columns).where(AccountRow.user == user).execute(db)
+    SHARED.share(db, user)
 
 
 def _require(db: Database, user: str) -> AccountRow:

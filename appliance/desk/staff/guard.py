@@ -18,7 +18,10 @@ from appliance.runtime.audit.log import Actor
 from appliance.runtime.store import Storage, StoreError
 
 OPEN_ROUTES = {"staff.login", "first_run.set_up", "health", "static"}
-POLLED_ROUTES = {"status.waiting"}  # a page asks for these by itself, so they show nobody at work
+POLLED_ROUTES = {
+    "status.waiting",
+    "pair.units",
+}  # a page asks for these by itself, so they show nobody at work
 HOMES: dict[Role, str] = {"dispatcher": "/", "registrar": "/register/", "admin": "/admin/"}
 # For registrars and administrators. A dispatcher's login has no time-out.
 IDLE = timedelta(hours=1)

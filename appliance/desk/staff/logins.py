@@ -1,10 +1,11 @@
-"""Who is logged in. A login is on disk, so it outlives a restart."""
+"""Who is logged in. A login is on disk, so it outlives a restart, and on both units of a pair."""
 
 from datetime import datetime
 from typing import NamedTuple
 
-from peewee import Database, Model, TextField
+from peewee import Database, Expression, Model, TextField
 
+from appliance.desk.journal.tables import SharedTable
 from appliance.runtime import clock, tokens
 
 
@@ -18,6 +19,9 @@ class LoginRow(Model):
         table_name = "login"
 
 
+SHARED = SharedTable(LoginRow, rank=lambda login: login is None)
+
+
 class Held(NamedTuple):
     user: str
     seen_at: datetime
@@ -26,6 +30,7 @@ class Held(NamedTuple):
 def begin(db: Database, user: str) -> str:
     token = tokens.new_token()
     LoginRow.insert(digest=tokens.digest(token), user=user, since=clock.sortable(clock.now())).execute(db)
+    SHARED.share(db, tokens.digest(token))
     return token
 
 
@@ -38,11 +43,17 @@ def touch(db: Database, token: str) -> None:
     LoginRow.update(seen_at=clock.sortable(clock.now())).where(
         LoginRow.digest == tokens.digest(token)
     ).execute(db)
+    SHARED.share(db, tokens.digest(token))
 
 
 def end(db: Database, token: str) -> None:
-    LoginRow.delete().where(LoginRow.digest == tokens.digest(token)).execute(db)
+    end_where(db, LoginRow.digest == tokens.digest(token))
 
 
 def end_all(db: Database, user: str, *, but: str = "") -> None:
-    LoginRow.delete().where((LoginRow.user == user) & (LoginRow.digest != tokens.digest(but))).execute(db)
+    end_where(db, (LoginRow.user == user) & (LoginRow.digest != tokens.digest(but)))
+
+
+def end_where(db: Database, which: Expression) -> None:
+    ended = LoginRow.delete().where(which).returning(LoginRow.digest).execute(db)
+    SHARED.share(db, *[row.digest for row in ended])

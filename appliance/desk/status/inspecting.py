@@ -37,7 +37,7 @@ class Inspector:
         self._printing = printing
         self._last: Inspection | None = None
         with suppress(StoreError), store.reading() as db:
-            self._last = next(iter(inspections.latest(db, 1)), None)
+            self._last = inspections.last_own(db)
 
     def findings(self) -> list[Finding]:
         return inspections.findings(self._last, clock.now())

@@ -1,5 +1,6 @@
 """Daily inspections (日常点検): who confirmed which output, and how the unit stood."""
 
+import json
 from datetime import datetime
 from functools import partial
 from typing import Annotated
@@ -7,6 +8,7 @@ from typing import Annotated
 from peewee import BigIntegerField, Database, Model, TextField
 from pydantic import AwareDatetime, Field
 
+from appliance.desk.journal.logbooks import Logbook, Row, Written
 from appliance.rules.facts import Fact
 from appliance.rules.findings import Finding
 from appliance.runtime import clock, journal
@@ -35,18 +37,23 @@ class InspectionRow(Model):
     seq = BigIntegerField()
     at = TextField()
     data = TextField()
+    copied_from = TextField(null=True)  # the partner, or the unit that this one replaced
 
     class Meta:
         table_name = "inspection"
 
 
-def add(db: Database, inspection: Inspection) -> None:
+_OWN = InspectionRow.copied_from.is_null()
+
+
+def add(db: Database, inspection: Inspection, copied_from: str | None = None) -> None:
     InspectionRow.insert(
         id=inspection.id,
         seq=journal.count(db, "inspection"),
         at=clock.sortable(inspection.at),
         data=inspection.model_dump_json(),
-    ).execute(db)
+        copied_from=copied_from,
+    ).on_conflict_ignore().execute(db)
 
 
 def find(db: Database, inspection_id: str) -> Inspection | None:
@@ -57,6 +64,27 @@ def find(db: Database, inspection_id: str) -> Inspection | None:
 def latest(db: Database, most: int = SHOWN) -> list[Inspection]:
     query = InspectionRow.select().order_by(InspectionRow.seq.desc()).limit(most)
     return [Inspection.model_validate_json(row.data) for row in query.execute(db)]
+
+
+def last_own(db: Database) -> Inspection | None:
+    row = InspectionRow.select().where(_OWN).order_by(InspectionRow.seq.desc()).first(db)
+    return Inspection.model_validate_json(row.data) if row else None
+
+
+def _after(db: Database, seq: int, limit: int) -> list[Written]:
+    query = InspectionRow.select().where(_OWN & (InspectionRow.seq > seq)).order_by(InspectionRow.seq)
+    return [
+        Written(row.seq, datetime.fromisoformat(row.at), json.loads(row.data))
+        for row in query.limit(limit).execute(db)
+    ]
+
+
+def _copy(db: Database, unit: str, rows: list[Row]) -> None:
+    for row in rows:
+        add(db, Inspection.model_validate(row), unit)
+
+
+LOGBOOK = Logbook("inspections", _after, _copy)
 
 
 def expire(db: Database, before: datetime) -> int:

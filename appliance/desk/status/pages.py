@@ -50,7 +50,7 @@ def status_pages(store: Store, annunciator: Annunciator, bridge: BridgeLine) -> 
         return render_template(
             "status/status.html",
             findings=in_order(annunciator.findings()),
-            alarms=[alarm for alarm in annunciator.alarms if alarm.priority.is_fault],
+            alarms=annunciator.faults(),
             report=bridge.report,
             volumes=annunciator.volumes,
             quietest=QUIETEST_CALL,

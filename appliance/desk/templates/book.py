@@ -3,6 +3,8 @@
 from peewee import BigIntegerField, Database, Model, TextField, fn
 
 from appliance.desk.calls.records import CONSOLE_FEED
+from appliance.desk.journal import feed
+from appliance.desk.journal.tables import SharedTable
 from appliance.rules.call_events import Dispatcher
 from appliance.rules.facts import Fact, Slug
 from appliance.rules.templates import MOST, STARTERS, Template
@@ -29,13 +31,23 @@ class TemplateRow(Model):
         table_name = "template"
 
 
+def _tell_consoles(db: Database) -> None:
+    """Of a change that was made on the other unit."""
+    notice = Event(id=f"{feed.OWN}:templates", kind=KIND, subject=f"{feed.OWN}:templates", at=clock.now())
+    journal.put(db, notice, Standing.SETTLED)
+    journal.publish(db, CONSOLE_FEED, notice.id)
+
+
+SHARED = SharedTable(TemplateRow, can_conflict=True, then=_tell_consoles)
+
+
 def subject(centre: str) -> str:
     return f"{centre_origin(centre)}:templates"
 
 
 def every(db: Database) -> list[Template]:
     book: dict[str, Template | None] = {template.id: template for template in STARTERS}
-    for row in TemplateRow.select().order_by(TemplateRow.position).execute(db):
+    for row in TemplateRow.select().order_by(TemplateRow.position, TemplateRow.id).execute(db):
         book[row.id] = Template.model_validate_json(row.data) if row.data else None
     return [template for template in book.values() if template]
 
@@ -51,6 +63,7 @@ def edit(db: Database, dispatcher: Dispatcher, draft: Draft) -> None:
     TemplateRow.insert(
         id=change.template, position=last + 1, data=change.to.model_dump_json() if change.to else None
     ).on_conflict(conflict_target=[TemplateRow.id], preserve=[TemplateRow.data]).execute(db)
+    SHARED.share(db, change.template)
     # The centre owns its templates, so the event is settled here and goes to no gateway.
     envelope = {
         "id": draft.id,

@@ -7,7 +7,9 @@ from functools import partial
 from peewee import Database, fn
 
 from appliance.desk.alarms import history
-from appliance.desk.staff import guard
+from appliance.desk.audit import copies
+from appliance.desk.journal import logbooks
+from appliance.desk.staff import guard, logins
 from appliance.desk.staff.accounts import AccountRow
 from appliance.desk.staff.logins import LoginRow
 from appliance.desk.status import inspections
@@ -31,8 +33,14 @@ class Sweeper:
         with store.reading() as db:
             kept = periods.current(db)
         store.write(partial(_end_idle_logins, now=now))
-        for expire in (history.expire, inspections.expire):
-            expiry.drain(store, partial(expire, before=cutoff(now, kept.calls_days)))
+        for book, expire, days in (
+            (history.LOGBOOK, history.expire, kept.calls_days),
+            (inspections.LOGBOOK, inspections.expire, kept.calls_days),
+            (copies.LOGBOOKS[Log.ACCESS], partial(copies.expire, log=Log.ACCESS), kept.access_log_days),
+            (copies.LOGBOOKS[Log.SECURITY], partial(copies.expire, log=Log.SECURITY), kept.security_log_days),
+        ):
+            expiry.drain(store, partial(expire, before=cutoff(now, days)))
+            expiry.drain(store, partial(logbooks.expire, book=book, before=cutoff(now, days)))
         return Tally(
             calls=self._expire_calls(cutoff(now, kept.calls_days)),
             access_log=expiry.prune_log(store, Log.ACCESS, cutoff(now, kept.access_log_days)),
@@ -66,4 +74,4 @@ def _end_idle_logins(db: Database, now: datetime) -> None:
     """The guard has stopped honouring these. A dispatcher's login has no time-out."""
     dispatchers = AccountRow.select(AccountRow.user).where(AccountRow.role == "dispatcher")
     idle = fn.COALESCE(LoginRow.seen_at, LoginRow.since) < clock.sortable(now - guard.IDLE)
-    LoginRow.delete().where(idle & LoginRow.user.not_in(dispatchers)).execute(db)
+    logins.end_where(db, idle & LoginRow.user.not_in(dispatchers))

@@ -19,6 +19,7 @@ export class CallFeed extends EventTarget {
   #outbox;
   #link;
   #lines = new Map();
+  #server;
   /** Answered events that the feed does not show: stored ones until it does, refused ones for good. */
   #answered = new Map();
 
@@ -117,9 +118,12 @@ export class CallFeed extends EventTarget {
     // An old call that rings again arrives without its earlier lines, which a snapshot brings.
     const whole =
       reset || more || body.calls.every((call) => (this.#lines.get(call.id)?.size ?? 0) >= call.messages);
+    // Each unit of a pair numbers the lines in its own way.
+    const moved = !reset && body.server !== this.#server;
+    this.#server = body.server;
     this.#emit("page", body);
     if (news) this.#emit("change");
-    return whole;
+    return whole && !moved;
   }
 
   #takeReceipt(event, { outcome, code }) {

@@ -6,6 +6,8 @@ const VERSION = 1;
 const BATCH_EVENTS = 20;
 const RETRY_MS = 1000;
 const REJECTED_RETRY_MS = 15000;
+// While a spare takes over, a dial that reaches the old unit hangs. So the first few are given up quickly.
+const TAKEOVER = { silenceMs: 1300, dialMs: 500, pauseMs: 100, dials: 8 };
 
 export class Link {
   /** True from a page's arrival until silence or a drop. An open socket alone proves nothing. */
@@ -16,13 +18,17 @@ export class Link {
   #cursor = null;
   #sending = false;
   #failedDials = 0;
+  #hasWebSockets = false;
   #silence;
   #receipt;
   #redial;
+  #loss;
 
   /**
    * @param options.hello credentials for the server
    * @param options.silenceMs how long without a page means that the link is dead
+   * @param options.hasSpare whether another server may take this one's address. A drop is then noticed
+   *   sooner, and reported only if it lasts for `silenceMs`.
    * @param options.outgoing picks from the outbox what may go now, and may add to it
    * @param options.onPage returns false to be sent a fresh snapshot
    */
@@ -75,16 +81,20 @@ export class Link {
 
   #dial() {
     this.#hangUp();
+    const hasty = this.#isHasty();
+    const tries = this.#failedDials++;
     const socket = io({
       auth: { version: VERSION, ...this.#options.hello },
       // Some networks break WebSockets, in ways that only silence reveals. Every other try does without.
-      transports: this.#failedDials++ % 2 === 0 ? ["websocket"] : ["polling", "websocket"],
+      transports:
+        (hasty && this.#hasWebSockets) || tries % 2 === 0 ? ["websocket"] : ["polling", "websocket"],
       reconnection: false,
       forceNew: true,
     });
     this.#socket = socket;
-    this.#expectPage();
+    this.#expectPage(hasty ? TAKEOVER.dialMs : this.#options.silenceMs);
     socket.on("connect", () => {
+      if (hasty) this.#expectPage(this.#options.silenceMs);
       this.flush();
       socket.emit("follow", this.#cursor);
     });
@@ -98,7 +108,11 @@ export class Link {
   }
 
   #takePage(page) {
-    this.#expectPage();
+    const { hasSpare, silenceMs, onDrop } = this.#options;
+    this.#expectPage(hasSpare ? TAKEOVER.silenceMs : silenceMs);
+    clearTimeout(this.#loss);
+    if (hasSpare) this.#loss = setTimeout(onDrop, silenceMs);
+    this.#hasWebSockets = this.#socket.io.engine.transport.name === "websocket";
     this.online = true;
     this.#failedDials = 0;
     this.#cursor = this.#options.onPage(page) === false ? null : page.cursor;
@@ -106,16 +120,20 @@ export class Link {
     this.flush(); // whatever a tab that has since closed left behind
   }
 
-  #expectPage() {
+  #expectPage(withinMs) {
     clearTimeout(this.#silence);
-    this.#silence = setTimeout(() => this.#drop(), this.#options.silenceMs);
+    this.#silence = setTimeout(() => this.#drop(), withinMs);
   }
 
-  #drop(pauseMs = 300 + Math.random() * 700) {
+  #isHasty() {
+    return this.#loss !== undefined && this.#failedDials < TAKEOVER.dials;
+  }
+
+  #drop(pauseMs = this.#isHasty() ? TAKEOVER.pauseMs : 300 + Math.random() * 700) {
     this.#hangUp();
     this.#redial = setTimeout(() => this.#dial(), pauseMs);
     this.online = false;
-    this.#options.onDrop();
+    if (this.#loss === undefined) this.#options.onDrop();
   }
 
   #hangUp() {

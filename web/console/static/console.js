@@ -15,6 +15,7 @@ import { setUpKeys } from "./keys.js";
 import { inOrder, showCalls } from "./list.js";
 import { setUpMarkedTest } from "./marked-test.js";
 import { watchForNotices } from "./notices.js";
+import { setUpPair } from "./pair/tag.js";
 import { post } from "./post.js";
 import { CallerPresence, reportReading } from "./presence.js";
 import { setUpSearch } from "./search.js";
@@ -25,7 +26,13 @@ import { townNews } from "./towns.js";
 import { isMine, isOver } from "./wording.js";
 
 const owner = `${setup.origin}/${setup.user}`;
-const feed = new CallFeed({ origin: setup.origin, owner, hello: { user: setup.user }, silenceMs: 3500 });
+const feed = new CallFeed({
+  origin: setup.origin,
+  owner,
+  hello: { user: setup.user },
+  silenceMs: 3500,
+  hasSpare: Boolean($("#pair")),
+});
 const kept = new Shelf("sessionStorage", `console/${owner}`);
 let selectedId = kept.get("selected");
 let rung = new Set();
@@ -115,6 +122,7 @@ setUpTemplates(feed, (template) => talk.pick(template));
 setUpSound(feed, keepPreferences($("#settings form"), "console"));
 setUpFaults(feed);
 setUpMarkedTest(feed);
+setUpPair(feed);
 watchForNotices(feed);
 onItem($("#ringing"), accept);
 onItem($("#calls"), select);

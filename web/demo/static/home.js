@@ -1,6 +1,6 @@
 // The demo's home page. The frames are the real pages; the lamps are read from the bridges' pins.
 
-import { $, say, setup, write } from "../common/page.js";
+import { $, fetchJson, say, setup, write } from "../common/page.js";
 
 const POLL_MS = 250;
 const CONSOLE_WIDTH = 1200;
@@ -26,23 +26,36 @@ function showCentre(shown) {
 
 const ringing = new Set();
 
+function showUnit(element, { outputs, role } = {}) {
+  for (const lamp of element.querySelectorAll("[data-output]")) {
+    lamp.dataset.level = outputs?.[lamp.dataset.output] ?? "unknown";
+    write($("small", lamp), say(lamp.dataset.level));
+  }
+  element.dataset.role = outputs ? role : "unknown";
+  if ($(".role", element)) write($(".role", element), say(element.dataset.role));
+}
+
 async function pollLamps() {
-  const outputs = await fetch("/outputs")
-    .then((response) => response.json())
-    .catch(() => ({}));
+  const { units = {}, troubles = [] } = await fetchJson("/units").catch(() => ({}));
+  for (const element of document.querySelectorAll("[data-unit]"))
+    showUnit(element, units[element.dataset.unit]);
+  for (const button of document.querySelectorAll("[data-trouble]")) {
+    button.setAttribute("aria-pressed", String(troubles.includes(button.dataset.trouble)));
+  }
   for (const { id } of setup.centres) {
-    for (const lamp of document.querySelectorAll(`.centre[data-centre="${id}"] [data-output]`)) {
-      lamp.dataset.level = outputs[id]?.[lamp.dataset.output] ?? "unknown";
-      write($("small", lamp), say(lamp.dataset.level));
-    }
     // Turn to a centre as it starts to ring, as anybody in the room would.
-    if (outputs[id]?.call !== "flash") ringing.delete(id);
+    if (!$(`.centre[data-centre="${id}"] [data-output="call"][data-level="flash"]`)) ringing.delete(id);
     else if (!ringing.has(id)) {
       ringing.add(id);
       showCentre(id);
     }
   }
   setTimeout(pollLamps, POLL_MS);
+}
+
+function tell(url, fields = {}) {
+  const headers = { "X-CSRFToken": $("main").dataset.csrf };
+  return fetch(url, { method: "POST", headers, body: new URLSearchParams(fields) });
 }
 
 function fillLogin({ id, logins }) {
@@ -60,13 +73,19 @@ new ResizeObserver(([{ target, contentRect }]) => {
   target.style.setProperty("--scale", Math.max(0.5, Math.min(1, contentRect.width / CONSOLE_WIDTH)));
 }).observe($("#consoles"));
 
-for (const { id, units } of setup.centres) {
+for (const centre of setup.centres) {
+  const { id } = centre;
   $(`.centre[data-centre="${id}"] button`).addEventListener("click", () => showCentre(id));
   for (const button of document.querySelectorAll(`.centre[data-centre="${id}"] [data-input]`)) {
-    const request = { method: "POST", headers: { "X-CSRFToken": $("main").dataset.csrf } };
-    button.addEventListener("click", () => fetch(`/inputs/${id}/${button.dataset.input}`, request));
+    button.addEventListener("click", () => tell(`/inputs/${id}/${button.dataset.input}`));
   }
-  consoleOf(id).src = units[0].console; // only now, so that its request for the login is heard
+  consoleOf(id).src = centre.console; // only now, so that its request for the login is heard
+}
+for (const button of document.querySelectorAll("[data-trouble]")) {
+  button.addEventListener("click", () => {
+    const state = button.getAttribute("aria-pressed") === "true" ? "off" : "on";
+    tell(`/troubles/${button.dataset.trouble}`, { state });
+  });
 }
 $("#caller").addEventListener("change", showCaller);
 $("#position").addEventListener("change", sendPosition);

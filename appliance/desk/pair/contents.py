@@ -1,0 +1,34 @@
+"""Everything that the centre's own journal carries."""
+
+from peewee import Database
+
+from appliance.desk.alarms import history, volumes
+from appliance.desk.audit import copies
+from appliance.desk.journal import logbooks, values
+from appliance.desk.journal.values import Topic
+from appliance.desk.printing import jobs
+from appliance.desk.staff import accounts, logins
+from appliance.desk.status import inspections
+from appliance.desk.templates import book
+from appliance.desk.upkeep import periods
+from appliance.runtime.events import Event
+
+# These three have no table.
+ALARM_MARKS = Topic("alarm")  # acknowledgements and shelves, by the alarm's key
+COOKIE_KEYS = Topic("cookie-key")  # by unit, so that each honours the other's logins and forms
+KITS = Topic("kit")  # each unit's settings files, for the unit that will replace it
+
+TABLES = (accounts.SHARED, logins.SHARED, book.SHARED, volumes.SHARED, periods.SHARED, jobs.SHARED)
+TOPICS = {
+    topic.name: topic
+    for topic in (*(table.topic for table in TABLES), accounts.USES, ALARM_MARKS, COOKIE_KEYS, KITS)
+}
+LOGBOOKS = {each.name: each for each in (*copies.LOGBOOKS.values(), history.LOGBOOK, inspections.LOGBOOK)}
+
+
+def take(db: Database, event: Event) -> None:
+    """Keep an event of the centre's own that was made elsewhere, and act on it."""
+    if event.kind == values.KIND:
+        values.take(db, event, TOPICS)
+    elif event.kind != book.KIND:  # which is only for this unit's consoles
+        logbooks.take(db, event, LOGBOOKS)

@@ -1,0 +1,32 @@
+"""The `[pair]` table of desk.toml."""
+
+from ipaddress import IPv4Interface
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from appliance.desk.relay.settings import Interface
+from appliance.runtime.config import Address, Listen, LocalPath, Settings
+
+
+def relay_port(pair_port: Address) -> Address:
+    return Address(pair_port.host, pair_port.port + 1)
+
+
+class PairSettings(Settings):
+    listen: Listen = "0.0.0.0:8444"  # type: ignore[assignment]  # and the port after it, for the relay
+    partner: Annotated[tuple[Listen, ...], Field(min_length=1, max_length=4)]  # one for each cable
+    # For keepalived. The demo, which stands in for it, has none of the three.
+    address: IPv4Interface | None = None
+    interface: Interface | None = None
+    router_id: Annotated[int, Field(ge=1, le=255)] = 119
+    run: LocalPath = Path("/run/hinomi")  # for the files that keepalived reads
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        if (self.address is None) != (self.interface is None):
+            raise ValueError("give both the console's shared address and its interface")
+        if any(each.port == 65535 for each in (self.listen, *self.partner)):
+            raise ValueError("the port after the pair's is used too, so 65535 will not do")
+        return self

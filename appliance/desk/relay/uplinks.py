@@ -1,0 +1,113 @@
+"""The desk's links to the gateway.
+
+There is one on each uplink, all following the feed at once, so that losing one loses no time. While none
+of them answers there is one more, through the partner.
+"""
+
+import time
+from collections.abc import Callable, Iterable, Mapping
+from http.client import HTTPResponse
+from typing import Protocol
+
+from appliance.desk.relay.settings import Uplink
+from appliance.desk.settings import DeskFolder
+from appliance.rules.findings import Finding
+from appliance.runtime.link.client import FETCH_S, LinkClient, Replica
+from appliance.runtime.link.lines import Connect, Line, leaving_by
+from appliance.runtime.link.protocol import Signal
+from appliance.runtime.serving import Task
+from appliance.runtime.tls import ClientTls
+
+PARTNER = "partner"
+LAGGING_S = 3.0  # after a gateway's restart, one line is always back a little before another
+
+
+class Detour(Protocol):
+    def is_open(self) -> bool: ...
+
+    @property
+    def connect(self) -> Connect: ...
+
+
+def lines(folder: DeskFolder) -> dict[str, tuple[tuple[str, ...], Line]]:
+    """By the uplink's name, which is empty for a unit that names none."""
+    settings, credentials = folder.settings, folder.credentials
+    tls = ClientTls(credentials.certificate, credentials.key, credentials.authority)
+
+    def line(uplink: Uplink) -> Line:
+        return Line(tls, leaving_by(uplink.interface, str(uplink.source) if uplink.source else None))
+
+    named = {each.name: (each.gateways or settings.gateways, line(each)) for each in settings.uplinks}
+    return named or {"": (settings.gateways, Line(tls))}
+
+
+class Uplinks:
+    def __init__(self, folder: DeskFolder, replica: Replica, detour: Detour | None = None) -> None:
+        self._own = {name: LinkClient(urls, line, replica) for name, (urls, line) in lines(folder).items()}
+        self._links = dict(self._own)
+        self._level_at = dict.fromkeys(self._own, time.monotonic())
+        if detour:
+            self._links[PARTNER] = LinkClient(
+                folder.settings.gateways,
+                Line(self._best()[1].line.tls, detour.connect),
+                replica,
+                is_wanted=lambda: not self.own_line() and detour.is_open(),
+            )
+
+    def tasks(self) -> list[Task]:
+        return [link.run for link in self._links.values()]
+
+    @property
+    def has_been_up(self) -> bool:
+        return any(link.has_been_up for link in self._links.values())
+
+    @property
+    def is_behind(self) -> bool:
+        return self.is_up() and self._best()[1].is_behind
+
+    def is_up(self) -> bool:
+        return self._best()[1].is_up()
+
+    def via(self) -> str:
+        return self._best()[0]
+
+    def own_line(self) -> LinkClient | None:
+        """One that is answering just now, without the partner."""
+        return next(filter(LinkClient.is_prompt, self._own.values()), None)
+
+    def nudge(self) -> None:
+        for link in self._links.values():
+            link.nudge()
+
+    def signal(self, signal: Signal) -> None:
+        self._best()[1].signal(signal)
+
+    def fetch(self, path: str) -> bytes | None:
+        return self._best()[1].fetch(path)
+
+    def open(
+        self,
+        method: str,
+        path: str,
+        body: bytes | Iterable[bytes] | None = None,
+        headers: Mapping[str, str] | None = None,
+        timeout_s: float = FETCH_S,
+    ) -> HTTPResponse:
+        return self._best()[1].open(method, path, body, headers, timeout_s)
+
+    def findings(self) -> list[Finding]:
+        now, is_up = time.monotonic(), self.is_up()
+        self._level_at |= {name: now for name, link in self._own.items() if not (is_up and link.is_lost())}
+        if not is_up and all(link.is_lost() for link in self._own.values()):
+            troubles = "; ".join(link.trouble for link in self._own.values())
+            return [Finding(topic="link", grade="fault", code="link", detail=troubles)]
+        return [
+            Finding(topic="link", subject=name, grade="fault", code="link-uplink", detail=link.trouble)
+            if now - self._level_at[name] > LAGGING_S
+            else Finding(topic="link", subject=name, detail=link.url)
+            for name, link in self._own.items()
+        ]
+
+    def _best(self) -> tuple[str, LinkClient]:
+        tests: tuple[Callable[[LinkClient], bool], ...] = (LinkClient.is_prompt, LinkClient.is_up, bool)
+        return next((name, link) for test in tests for name, link in self._links.items() if test(link))
