@@ -12,7 +12,7 @@ DESK = {"viewport": {"width": 1366, "height": 768}}
 
 
 @contextmanager
-def chromium():
+def chromium(host="127.0.0.1"):
     # The same engine without the browser's own windows, which cost more than the pages do.
     path = shutil.which("chromium-headless-shell") or shutil.which("chromium")
     assert path, "chromium is not on PATH: `make test` installs it"
@@ -20,7 +20,7 @@ def chromium():
     with sync_playwright() as playwright:
         arguments = [
             "--disable-background-networking",
-            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+            f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {host}",
         ]
         browser = playwright.chromium.launch(executable_path=path, args=arguments)
         yield browser

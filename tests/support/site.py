@@ -22,16 +22,16 @@ LOGIN = {"user": "night", "password": "correct horse"}
 ADDRESS = "豊中市岡上の町1-8-24"
 
 
-def write_certificate(certificate_path, key_path):
-    """A self-signed certificate for loopback, standing for the operator's own. Returns it as DER."""
+def write_certificate(certificate_path, key_path, addresses=("127.0.0.1",)):
+    """A self-signed certificate, standing for the operator's own. Returns it as DER."""
     key = ec.generate_private_key(ec.SECP256R1())
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "test")])
     now, day = datetime.datetime.now(datetime.UTC).replace(tzinfo=None), datetime.timedelta(days=1)
-    loopback = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
+    names = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address(each)) for each in addresses])
     builder = x509.CertificateBuilder(
         name, name, key.public_key(), x509.random_serial_number(), now - day, now + day
     )
-    certificate = builder.add_extension(loopback, critical=False).sign(key, hashes.SHA256())
+    certificate = builder.add_extension(names, critical=False).sign(key, hashes.SHA256())
     pem = serialization.Encoding.PEM
     certificate_path.write_bytes(certificate.public_bytes(pem))
     key_path.write_bytes(
