@@ -152,7 +152,7 @@ class Service:
             of_the_unit=[
                 status_pages(self._store, self._annunciator, self._bridge),
                 self._inspector.pages(),
-                *([pair_pages(self._pair, self._duty, self._store)] if self._pair else []),
+                *(pair_pages(self._pair, self._duty, self._store) if self._pair else ()),
             ],
             recheck_consoles=partial(self._board.wake, CONSOLE_FEED),
         )

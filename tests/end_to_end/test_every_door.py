@@ -57,7 +57,7 @@ def gateway(running_demo):
 
 @pytest.mark.parametrize("role", [None, *ROLES])
 def test_each_page_of_the_desk_is_closed_to_all_but_its_own_roles(demo, desk, role):
-    assert {"staff.login", "first_run.set_up", "health", "static"} == OPEN_ROUTES
+    assert {"staff.login", "first_run.set_up", "moving.arrive", "health", "static"} == OPEN_ROUTES
     url = demo.console_url()
     session = log_in(url, **demo.login(account=role))[0] if role else http()
     token = {"X-CSRFToken": csrf_token(session.get(f"{url}login").text)}

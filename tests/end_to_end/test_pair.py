@@ -1,5 +1,6 @@
 """The demo's pair, troubled by the demo's own buttons. Either unit may be active when a test begins."""
 
+import json
 import re
 import time
 from contextlib import ExitStack
@@ -12,11 +13,11 @@ from appliance.runtime import journal
 from appliance.runtime.link.lines import Line
 from appliance.runtime.tls import ClientTls
 from tests.support.commands import results, run
-from tests.support.demo import NORTH, OSAKA, timers
+from tests.support.demo import NORTH, OSAKA, http, timers
 from tests.support.office import Staff, form_value, words
 from tests.support.pair import DemoPair
 from tests.support.waiting import eventually
-from tests.support.wire import LINK_ERRORS, Phone, clear_console, csrf_token, log_in, unit
+from tests.support.wire import LINK_ERRORS, Phone, clear_console, csrf_token, log_in, page_setup, unit
 
 RINGING, QUIET = {"call": "flash", "buzzer": "on"}, {"call": "off", "buzzer": "off"}
 
@@ -259,3 +260,18 @@ def test_the_pair_port_admits_only_the_other_unit_of_the_same_centre(pair):
             line.request(method, port + path, None, {}, 10)
     with pytest.raises(LINK_ERRORS):
         unit(port, NORTH, keys, present_certificate=False, check_hostname=False).connect()
+
+
+def test_a_console_that_moves_needs_a_ticket_for_a_live_login_and_brings_only_its_own_things(pair):
+    def arrive(ticket):
+        kept = {f"hinomi/outbox/centre-{NORTH}/{user}/1": user for user in ("dispatcher", "dispatcher2")}
+        form = {"ticket": ticket, "luggage": json.dumps({"localStorage": kept})}
+        return http().post(f"{pair.url()}arrive", form)
+
+    with pair.console(pair.spare) as console:
+        ticket = form_value(console.page, "ticket")
+        eventually(lambda: not arrive(ticket).history, "the login to be on the other unit")
+        assert list(page_setup(arrive(ticket).text)["localStorage"].values()) == ["dispatcher"]
+        assert arrive(ticket[:-8]).url.endswith("/login")
+        assert post(console, "logout").ok
+        eventually(lambda: arrive(ticket).url.endswith("/login"))

@@ -12,7 +12,7 @@ from tests.support.browser import Screens, chromium, map_is_drawn, press, transc
 from tests.support.commands import results
 from tests.support.data import CHECKOUT, public_data
 from tests.support.demo import Demo, timers
-from tests.support.tours import calls, office, status
+from tests.support.tours import calls, office, pair, status
 from tests.support.waiting import eventually
 
 IMAGES = CHECKOUT / "docs/images"
@@ -48,7 +48,7 @@ def home_page(demo, screens):
     write(phone, "橋の上で転んで、立てません", "送信")
     press(screens.phone(demo.caller_url("osaka")), "通報する", "火事", "よく行く場所", "職場")
     expect(console.locator("#ringing")).to_be_visible()
-    eventually(lambda: map_is_drawn(home.frame(url=demo.console_url())))
+    eventually(lambda: map_is_drawn(home.frame(url=demo.centre()["console"])))
     save(home, "demo")
 
 
@@ -56,9 +56,10 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, chromium() as browser:
         pack = Path(scratch, "pack")
         results("geo", "import", pack, public_data("japan"))
-        tours = (calls, office, status)  # the ones that the manuals have pictures from
+        tours = (calls, office, pair, status)  # the ones that the manuals have pictures from
         for number, take in enumerate([home_page, *(partial(manuals, each.tour) for each in tours)]):
-            with Demo(Path(scratch, f"demo{number}"), "--geodata", pack, *timers()) as running:
+            spare = ["--spare"] if take is home_page or take.args == (pair.tour,) else []
+            with Demo(Path(scratch, f"demo{number}"), "--geodata", pack, *spare, *timers()) as running:
                 opened = Screens(browser)
                 take(running, opened)
                 opened.close()

@@ -268,7 +268,12 @@ def _build_unit(stage: Stage, desk: Desk, site: Mapping[str, object]) -> None:
     if desk in stage.pair:
         own, (other,) = stage.pair_ports(desk), (stage.pair_ports(each) for each in PAIR if each != desk)
         ports["gateways"] = [f"https://{HOST}:{own.line}"]
-        ports["pair"] = {"listen": f"{HOST}:{own.listen}", "partner": [f"{HOST}:{other.cable}"], "run": "run"}
+        ports["pair"] = {
+            "listen": f"{HOST}:{own.listen}",
+            "partner": [f"{HOST}:{other.cable}"],
+            "run": "run",
+            "console": stage.centre_console(desk.centre),
+        }
     folder = DeskFolder.set_up(stage.folder(desk), {**site, **ports})
     pins = {
         "simulated": True,

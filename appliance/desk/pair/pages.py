@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from appliance.desk.pair import conflicts
 from appliance.desk.pair.commands import switch_over
+from appliance.desk.pair.moving import moving_pages
 from appliance.desk.pair.pair import Pair
 from appliance.desk.staff import guard
 from appliance.desk.status.pages import back_to
@@ -17,7 +18,7 @@ from appliance.runtime.store import Storage
 LOGIN_PAGES = ("staff.login", "first_run.set_up")
 
 
-def pair_pages(pair: Pair, store: Storage, disk: Storage) -> Blueprint:
+def pair_pages(pair: Pair, store: Storage, disk: Storage) -> list[Blueprint]:
     """A switch-over must work with a full disk, but a choice only if it is kept."""
     views = _Views(pair, store, disk)
     pages = Blueprint("pair", __name__, url_prefix="/status/pair")
@@ -29,7 +30,7 @@ def pair_pages(pair: Pair, store: Storage, disk: Storage) -> Blueprint:
     pages.add_url_rule("/units", "units", lambda: render_template("pair/units.html"))
     pages.add_url_rule("/switch", view_func=views.switch, methods=["POST"])
     pages.add_url_rule("/settle", view_func=views.settle, methods=["POST"])
-    return pages
+    return [pages, moving_pages(pair.shared_origin, pair.centre, store)]
 
 
 @dataclass(frozen=True)

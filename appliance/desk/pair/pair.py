@@ -64,6 +64,8 @@ class Pair:
         identity = folder.credentials.identity()
         self._folder, self._settings, self._unit = folder, settings, unit
         self._desk = Desk(centre=identity.centre, unit=identity.unit)
+        self.centre = identity.centre
+        self.shared_origin = settings.shared_origin(folder.settings.console.listen.port)
         self._version = version("hinomi")
         self._started = time.monotonic()
         self._board = Switchboard()

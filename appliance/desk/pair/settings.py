@@ -7,7 +7,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from appliance.desk.relay.settings import Interface
-from appliance.runtime.config import Address, Listen, LocalPath, Settings
+from appliance.runtime.config import Address, Listen, LocalPath, Origin, Settings
 
 
 def relay_port(pair_port: Address) -> Address:
@@ -21,7 +21,12 @@ class PairSettings(Settings):
     address: IPv4Interface | None = None
     interface: Interface | None = None
     router_id: Annotated[int, Field(ge=1, le=255)] = 119
+    console: Origin | None = None  # the shared address as browsers name it, if not by its number
     run: LocalPath = Path("/run/hinomi")  # for the files that keepalived reads
+
+    def shared_origin(self, console_port: int) -> str | None:
+        port = "" if console_port == 443 else f":{console_port}"
+        return self.console or (f"https://{self.address.ip}{port}" if self.address else None)
 
     @model_validator(mode="after")
     def _whole(self) -> Self:

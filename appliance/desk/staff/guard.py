@@ -17,7 +17,7 @@ from appliance.runtime.audit import log as audit
 from appliance.runtime.audit.log import Actor
 from appliance.runtime.store import Storage, StoreError
 
-OPEN_ROUTES = {"staff.login", "first_run.set_up", "health", "static"}
+OPEN_ROUTES = {"staff.login", "first_run.set_up", "moving.arrive", "health", "static"}
 POLLED_ROUTES = {
     "status.waiting",
     "pair.units",

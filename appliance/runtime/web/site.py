@@ -64,6 +64,11 @@ def let_own_pages_frame() -> None:
     g.framed = True
 
 
+def let_page_reach(origin: str) -> None:
+    """With requests and forms, for this one response."""
+    g.reaches = origin
+
+
 def _error_page(error: HTTPException) -> tuple[str, int, list[tuple[str, str]]]:
     page = render_template("error.html", status=error.code, stale_form=isinstance(error, CSRFError))
     return page, error.code or 500, error.get_headers()
@@ -82,12 +87,12 @@ def _harden(response: Response, site: Site, frames: tuple[str, ...]) -> Response
         "script-src": "'self'",
         "style-src": "'self'",
         "img-src": f"'self' data: {ONLINE_TILES if site.map == 'online' else ''}",
-        "connect-src": f"'self' {own_socket}",
+        "connect-src": f"'self' {own_socket} {g.get('reaches', '')}",
         "frame-src": " ".join(frames) or "'none'",
         "frame-ancestors": " ".join(filter(None, [g.get("framed") and "'self'", site.demo_home])) or "'none'",
         "worker-src": "'self'",
         "manifest-src": "'self'",
-        "form-action": "'self'",
+        "form-action": f"'self' {g.get('reaches', '')}",
         "base-uri": "'none'",
     }
     headers["Content-Security-Policy"] = "; ".join(

@@ -1,19 +1,43 @@
-// Keeps the two units' cards current.
+// Keeps the two units' cards current, and asks for a switch-over without leaving the page.
 
 import { $ } from "../../common/page.js";
 
 const POLL_MS = 1000;
+const SWITCH_MS = 6000;
+const form = $("#switch");
 let shown;
 
+/** Null if nothing comes, as when the shared address moves under the request. */
+async function load(url, withinMs, request = {}) {
+  const options = {
+    ...request,
+    headers: { Accept: "application/json" },
+    signal: AbortSignal.timeout(withinMs),
+  };
+  const response = await fetch(url, options).catch(() => null);
+  return response?.ok || response?.status === 409 ? response.text().catch(() => null) : null;
+}
+
+const parse = (html) => new DOMParser().parseFromString(html, "text/html");
+
 async function refresh() {
-  const request = { headers: { Accept: "application/json" }, signal: AbortSignal.timeout(3 * POLL_MS) };
-  const response = await fetch(`/status/pair/units${location.search}`, request).catch(() => null);
-  const html = response?.ok ? await response.text().catch(() => shown) : shown;
-  if (html !== shown) {
+  const html = await load(`/status/pair/units${location.search}`, 2 * POLL_MS);
+  if (html && html !== shown) {
     shown = html;
-    $("#units").replaceChildren(...new DOMParser().parseFromString(html, "text/html").body.children);
-    $('[name="from"]').value = $('#units [data-role="active"]')?.dataset.unit ?? "";
+    $("#units").replaceChildren(...parse(html).body.children);
+    const active = $('#units [data-role="active"]')?.dataset.unit ?? "";
+    // A tick was for the unit that was active then.
+    if (active !== form.elements.from.value) form.elements.sure.checked = false;
+    form.elements.from.value = active;
   }
   setTimeout(refresh, POLL_MS);
 }
 refresh();
+
+form.addEventListener("submit", async (event) => {
+  event.preventDefault();
+  const body = new URLSearchParams(new FormData(form));
+  form.elements.sure.checked = false;
+  const html = await load(form.action, SWITCH_MS, { method: "POST", body });
+  $("#trouble").replaceChildren(...((html && $("#trouble", parse(html))?.children) ?? []));
+});
