@@ -14,6 +14,7 @@ from appliance.geo.codes import prefecture
 from appliance.geo.database import Database
 from appliance.geo.departments import Departments
 from appliance.geo.manifest import Manifest, open_parts
+from appliance.geo.overview import TOLERANCE, WORLD, overview
 from appliance.geo.tiles import Tiles
 from appliance.geo.towns import Towns
 
@@ -55,6 +56,10 @@ class Atlas:
             box = west, south, east, north
             features = self._area_features(box, max(spans) / _STEPS_ACROSS) + self._town_features(box)
         return {"type": "FeatureCollection", "features": features}
+
+    def overview(self) -> dict[str, Any]:
+        """It reads every outline, so keep the answer."""
+        return overview(self._outlines.within(WORLD, TOLERANCE) if self._outlines else (), self._departments)
 
     def nearby(self, lat: float, lon: float) -> list[dict[str, Any]]:
         """The nearest towns, nearest first. Distances are to a town's point, not to its edge.

@@ -43,6 +43,11 @@ class PlaceMap {
     new ResizeObserver(() => map.invalidateSize()).observe(element);
   }
 
+  /** For a page that draws marks of its own. */
+  get leaflet() {
+    return this.#map;
+  }
+
   /** Lets the user put the pin down by a tap, and drag it. */
   onPick(take) {
     this.#onPick = (latlng) => take({ lat: latlng.lat, lon: latlng.wrap().lng });
