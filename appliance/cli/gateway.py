@@ -22,6 +22,7 @@ def gateway() -> None:
 @click.option("--url", required=True, help="Where callers reach it, such as https://net119.example.jp.")
 @click.option("--listen", default="0.0.0.0:443", show_default=True, help="The caller port.")
 @click.option("--units-listen", default="0.0.0.0:8443", show_default=True, help="The port that units dial.")
+@click.option("--fleet-listen", help="A private address for the fleet page, such as 127.0.0.1:8444.")
 @certificate_option
 @key_option
 @pack_option
@@ -31,6 +32,7 @@ def init(
     url: str,
     listen: str,
     units_listen: str,
+    fleet_listen: str | None,
     certificate: str | None,
     key: str | None,
     pack: str | None,
@@ -50,6 +52,7 @@ def init(
             "map": base_map,
             "callers": {"url": url, "listen": listen, "certificate": certificate, "key": key},
             "units": {"listen": units_listen},
+            "fleet": fleet_listen and {"listen": fleet_listen, "certificate": certificate, "key": key},
         },
     )
     tell(f"Wrote {path / 'gateway.toml'}. Keep a copy of keys/store.key apart from the store.")

@@ -25,6 +25,8 @@ from appliance.gateway.mail.callbacks import Callbacks
 from appliance.gateway.mail.operations import Operations
 from appliance.gateway.mail.postman import Postman
 from appliance.gateway.mailings.feature import feature as mailings
+from appliance.gateway.monitoring import port as fleet_port
+from appliance.gateway.monitoring.monitor import Monitor
 from appliance.gateway.phone.link import PhoneLink
 from appliance.gateway.phone.pages import caller_pages
 from appliance.gateway.phone.photos import photo_routes
@@ -72,14 +74,16 @@ class Service:
         grounds = Grounds(
             folder, self._store, self._board, AddressBook(pack), Directory(self._store), operations
         )
-        office = Feature.of(
-            build(grounds) for build in (register, applications, bulk, mailings, statistics, audit)
-        )
-        self._grounds, self._features = grounds, Feature.of([office, upkeep(grounds, office.sweeps)])
+        self._monitor = Monitor(grounds)
+        office = (build(grounds) for build in (register, applications, bulk, mailings, statistics, audit))
+        swept = Feature.of([*office, self._monitor.feature()])
+        self._grounds, self._features = grounds, Feature.of([swept, upkeep(grounds, swept.sweeps)])
+        self._exchange.is_down = self._monitor.lookout.is_down
         self._exchange.reactions += [self._callbacks.react, operations.react, *self._features.reactions]
 
     def run(self) -> NoReturn:
         settings = self._settings
+        private = [serving.listen_for_browsers(settings.fleet, self.fleet_port())] if settings.fleet else []
         serving.run(
             [
                 serving.listen(
@@ -90,6 +94,7 @@ class Service:
                 ),
                 serving.every(renewals.EVERY_S, partial(renewals.renew_port, self._store, self._authority)),
                 serving.listen_for_browsers(settings.callers, self.caller_port()),
+                *private,
                 serving.every(
                     WATCH_S, Watch(self._store, self._exchange, self._board, settings.timers).make_round
                 ),
@@ -128,8 +133,12 @@ class Service:
         app.register_blueprint(enrolment_routes(self._store, self._authority))
         app.config["MAX_CONTENT_LENGTH"] = FRAME_BYTES
         app.register_blueprint(staff_routes(self._grounds, self._features))
-        LinkServer(app, UnitLink(self._store, self._exchange, self._router), self._board)
+        link = UnitLink(self._store, self._exchange, self._router, self._monitor.roll, self._monitor.vitals)
+        LinkServer(app, link, self._board)
         return app
+
+    def fleet_port(self) -> Flask:
+        return fleet_port.create_app(self._monitor, self._atlas, self._folder.secret("fleet page"))
 
 
 def _open_pack(path: Path | None) -> tuple[Pack | None, Atlas | None]:

@@ -1,6 +1,6 @@
 """No call waits unseen: when it rings at another centre, and when an accepted one rings again."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import ConfigDict, Field
@@ -18,6 +18,11 @@ class GatewayTimers(Fact):
     lamp_s: Seconds = 10  # for a bridge to confirm its lamp
     accept_s: Seconds = 60  # for somebody to accept
     desk_s: Seconds = 30  # for a centre that has a call to get its link back
+    silent_s: Seconds = 5  # for a unit's next heartbeat
+    return_s: Seconds = 30  # for units to dial again after the gateway starts
+    probe_s: Seconds = 60  # between probes
+    probe_wait_s: Seconds = 10  # for a probe's echo
+    discord_s: Seconds = 5  # for a pair to settle on one active unit
 
 
 class DeskTimers(Fact):
@@ -54,6 +59,13 @@ def is_overdue(call: Call, waited_s: float, timers: GatewayTimers) -> bool:
         return False
     lit = call.ringing_at[-1] in call.lit_at
     return waited_s >= (timers.accept_s if lit else min(timers.lamp_s, timers.accept_s))
+
+
+def rings_in_vain(call: Call, is_down: Callable[[str], bool]) -> bool:
+    """The latest centre to be rung has no working unit, so there is nothing to wait for."""
+    return (
+        bool(call.ringing_at) and not (call.alerted or call.placed.practice) and is_down(call.ringing_at[-1])
+    )
 
 
 def neglect(

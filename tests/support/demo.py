@@ -19,7 +19,17 @@ RINGING = {"call": "flash", "buzzer": "on", "fault": "off", "chat": ANY, "ready"
 QUIET = RINGING | {"call": "off", "buzzer": "off"}
 NORTH, OSAKA = "north-osaka", "osaka"
 
-TIMERS = ("lamp_s", "accept_s", "desk_s", "console_s", "hold_s", "unread_s", "flag_s")
+TIMERS = (
+    "lamp_s",
+    "accept_s",
+    "desk_s",
+    "console_s",
+    "hold_s",
+    "unread_s",
+    "flag_s",
+    "silent_s",
+    "probe_wait_s",
+)
 
 
 def timers(**short):

@@ -48,6 +48,7 @@ class Peer:
         self.origin = origin
         self.calls, self.lines, self.events, self.signals, self.faults = {}, {}, [], [], []
         self.pages, self.templates, self.annunciator = 0, [], {}
+        self.body, self.resets = {}, 0
         self.rejection = None
         self._url, self._hello, self._headers = url, {"version": 1, **(hello or {})}, headers or {}
         self._socket_options = {"http_no_proxy": ["*"], **socket_options}
@@ -87,6 +88,10 @@ class Peer:
     def draft(self, kind, subject=None, **fields):
         event_id = f"{self.origin}:{secrets.token_hex(16)}"
         return {"id": event_id, "kind": kind, "subject": subject or event_id, **fields}
+
+    def tell(self, name, message):
+        if io := self._io:
+            io.emit(name, message)
 
     def ask(self, name, *arguments):
         io, answers = self._io, []
@@ -131,7 +136,8 @@ class Peer:
         with self._lock:
             if io is not self._io:
                 return
-            body = page["body"]
+            body = self.body = page["body"]
+            self.resets += page["reset"]
             self.calls.update({call["id"]: call for call in body.get("calls", [])})
             self.lines.update({line["id"]: line for line in body.get("lines", [])})
             self.events += body.get("events", [])

@@ -1,14 +1,14 @@
 """Where every event about a call passes: check it, store it, and wake whoever follows it."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from peewee import Database
 
-from appliance.gateway.calls import records
-from appliance.rules import call_events, call_flow
+from appliance.gateway.calls import escalations, records
+from appliance.rules import call_events, call_flow, escalation
 from appliance.rules.call_events import CallEvent
 from appliance.rules.calls import OPEN, Call
 from appliance.rules.presence import Here
@@ -56,12 +56,13 @@ class _Checked:
 class Exchange:
     def __init__(self, store: Store, board: Switchboard) -> None:
         self.reactions: list[Reaction] = []
+        self.is_down: Callable[[str], bool] = lambda _: False  # whether a centre has no working unit
         self._store = store
         self._board = board
 
     def submit(self, sender: Sender, batch: Sequence[object]) -> list[Receipt]:
         def keep(db: Database) -> _Checked:
-            checked = _check(db, sender, batch)
+            checked = _check(db, sender, batch, self.is_down)
             for event, typed, before, after in checked.changes.values():
                 records.keep(db, event, before, after)
                 for react in self.reactions:
@@ -95,14 +96,14 @@ class Exchange:
     def _forward_early(self, sender: Sender, batch: Sequence[object]) -> None:
         """Ring first: a full disk must not keep a call from the desk, which knows it again by its id."""
         with self._store.reading() as db:
-            checked = _check(db, sender, batch)
+            checked = _check(db, sender, batch, self.is_down)
         for change in checked.changes.values():
             early = Signal(name="early", body=change.event.fields())
             for centre in change.after.centres:
                 self._board.signal(records.centre_feed(centre), early)
 
 
-def _check(db: Database, sender: Sender, batch: Sequence[object]) -> _Checked:
+def _check(db: Database, sender: Sender, batch: Sequence[object], is_down: Callable[[str], bool]) -> _Checked:
     checked = _Checked()
     latest: dict[str, Call] = {}
     for raw in batch:
@@ -118,4 +119,14 @@ def _check(db: Database, sender: Sender, batch: Sequence[object]) -> _Checked:
             checked.receipts.append(STORED)
         except RefusedError as error:
             checked.receipts.append(Receipt.refusing(error))
+    for call in latest.values():
+        checked.changes |= {change.event.id: change for change in _diversions(db, call, is_down)}
     return checked
+
+
+def _diversions(db: Database, call: Call, is_down: Callable[[str], bool]) -> Iterator[_Change]:
+    """In the ring's own transaction, so the backup centre rings no later than the first would."""
+    while escalation.rings_in_vain(call, is_down):
+        step = escalations.next_step(db, call)
+        before, call = call, call_flow.apply(call, step) or call
+        yield _Change(Event.of(step), step, before, call)

@@ -7,13 +7,14 @@ from peewee import BooleanField, Database, Model, TextField
 from appliance.gateway.register.callers import CallerRow
 from appliance.rules.calls import Call, Status
 from appliance.runtime import clock, journal
-from appliance.runtime.events import Event
-from appliance.runtime.journal import Standing
+from appliance.runtime.events import GATEWAY, Event
+from appliance.runtime.journal import EntryRow, Standing
 
 # Long enough to write "they have not come" or "it is getting worse".
 JUST_COMPLETED = timedelta(hours=1)
 SHOWN_CALLS = 10
 UNFINISHED = (Status.WAITING, Status.ACTIVE, Status.HELD)
+PROBE_IDS = f"{GATEWAY}:probe-"  # how those begin that are in a centre's feed beside its calls
 
 
 class CallRow(Model):
@@ -79,7 +80,8 @@ def current_ids(db: Database, caller: str, now: datetime) -> list[str]:
 
 
 def has_rung(db: Database, centre: str) -> bool:
-    return journal.head(db, centre_feed(centre)) != journal.START
+    of_calls = (EntryRow.feed == centre_feed(centre)) & ~EntryRow.event.startswith(PROBE_IDS)
+    return bool(EntryRow.select().where(of_calls).exists(db))
 
 
 def keep(db: Database, event: Event, before: Call | None, call: Call) -> None:

@@ -4,12 +4,10 @@ from collections.abc import Iterator
 
 from peewee import Database
 
-from appliance.gateway.calls import records, trainer
+from appliance.gateway.calls import escalations, records, trainer
 from appliance.gateway.calls.exchange import Exchange
-from appliance.gateway.fleet import centres
-from appliance.gateway.register import callers
 from appliance.rules import escalation
-from appliance.rules.call_events import CallEvent, DeskLost, Escalated, Party
+from appliance.rules.call_events import CallEvent, DeskLost
 from appliance.rules.calls import Call
 from appliance.rules.escalation import GatewayTimers
 from appliance.runtime import clock
@@ -39,25 +37,15 @@ class Watch:
             progress = (call.status, call.caller_messages, call.dispatcher_messages)
             yield from trainer.respond(call, self._watches.read("practice", call.id, progress))
             return
-        if call.ringing_at and not call.alerted:
-            yield from self._escalate(db, call)
+        if call.ringing_at and not call.alerted and self._is_overdue(call):
+            yield escalations.next_step(db, call)
         cut_off = call.holder and not self._board.is_followed(records.centre_feed(call.holder.centre))
         if cut_off and self._watches.read("desk", call.id) >= self._timers.desk_s:
             event_id = derived_id(GATEWAY, "desk-lost", call.id, call.ring)
             yield DeskLost(id=event_id, subject=call.id, at=clock.now(), ring=call.ring)
 
-    def _escalate(self, db: Database, call: Call) -> Iterator[CallEvent]:
-        stage = (call.id, call.ring, call.ringing_at)
-        waited_s = self._watches.read(*stage)
-        if not escalation.is_overdue(call, waited_s, self._timers):
-            return
-        caller = callers.find(db, call.caller)
-        to, alert = escalation.next_step(call, centres.every(db), caller.centre if caller else None)
-        yield Escalated(
-            id=derived_id(GATEWAY, "escalated", *stage),
-            subject=call.id,
-            at=clock.now(),
-            ring=call.ring,
-            to=Party(id=to.id, name=to.name) if to else None,
-            alert=alert,
+    def _is_overdue(self, call: Call) -> bool:
+        waited_s = self._watches.read(call.id, call.ring, call.ringing_at)
+        return escalation.is_overdue(call, waited_s, self._timers) or escalation.rings_in_vain(
+            call, self._exchange.is_down
         )

@@ -25,6 +25,12 @@ def find(db: Database, centre_id: str) -> Centre | None:
     return _centre(row) if row else None
 
 
+def with_backups(db: Database, *centre_ids: str | None) -> dict[str, Centre]:
+    named_ones = list(filter(None, (find(db, each or "") for each in centre_ids)))
+    backups = filter(None, (find(db, centre.backup or "") for centre in named_ones))
+    return {centre.id: centre for centre in (*named_ones, *backups)}
+
+
 def require(db: Database, centre_id: str) -> Centre:
     if centre := find(db, centre_id):
         return centre

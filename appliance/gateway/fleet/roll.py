@@ -1,10 +1,11 @@
-"""The unit table in memory, for what every unit asks every second."""
+"""The centre and unit tables in memory, for what every unit asks every second."""
 
 import math
 import time
 from collections import defaultdict
 
-from appliance.gateway.fleet import units
+from appliance.gateway.fleet import centres, units
+from appliance.rules.routing import Centre
 from appliance.runtime import clock
 from appliance.runtime.store import Store
 
@@ -17,6 +18,7 @@ class Roll:
     def __init__(self, store: Store) -> None:
         self._store = store
         self._read_at = -math.inf
+        self._centres: dict[str, Centre] = {}
         self._trusted: set[str] = set()
         self._revoked: dict[str, list[str]] = {}
         self._units: dict[str, list[str]] = {}
@@ -30,6 +32,10 @@ class Roll:
         self._refresh()
         return self._revoked.get(centre, [])
 
+    def centres(self) -> dict[str, Centre]:
+        self._refresh()
+        return self._centres
+
     def in_service(self) -> dict[str, list[str]]:
         """The units of each centre that has ever had one."""
         self._refresh()
@@ -39,7 +45,7 @@ class Roll:
         if time.monotonic() - self._read_at < FRESH_S:
             return
         with self._store.reading() as db:
-            certificates = units.every(db)
+            certificates, self._centres = units.every(db), centres.every(db)
         now, revoked = clock.sortable(clock.now()), defaultdict(list)
         self._trusted, self._units = set(), {}
         for each in certificates:

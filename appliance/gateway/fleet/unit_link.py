@@ -10,12 +10,15 @@ from appliance.gateway.calls import records
 from appliance.gateway.calls.exchange import Exchange
 from appliance.gateway.calls.router import Router
 from appliance.gateway.fleet import centres, units
+from appliance.gateway.fleet.feeds import Feeds
 from appliance.gateway.fleet.roll import Roll
 from appliance.gateway.fleet.units import Unit
+from appliance.gateway.fleet.vitals import Vitals
+from appliance.rules import heartbeat
 from appliance.rules.call_events import KINDS, DeskEvent, Transferred
 from appliance.rules.calls import Call
+from appliance.rules.heartbeat import Heartbeat
 from appliance.rules.presence import About
-from appliance.runtime import journal
 from appliance.runtime.errors import RefusedError
 from appliance.runtime.events import Event, centre_origin
 from appliance.runtime.journal import Cursor
@@ -26,49 +29,61 @@ from appliance.runtime.store import Store
 class UnitLink:
     heartbeat_s = 1.0
 
-    def __init__(self, store: Store, exchange: Exchange, router: Router) -> None:
+    def __init__(
+        self,
+        store: Store,
+        exchange: Exchange,
+        router: Router,
+        roll: Roll | None = None,
+        vitals: Vitals | None = None,
+    ) -> None:
         self._store = store
         self._exchange = exchange
         self._router = router
-        self._roll = Roll(store)
+        self._roll = roll or Roll(store)
+        self._vitals = vitals or Vitals()
+        self._feeds = Feeds()
 
     def admit(self, hello: Mapping[str, object]) -> Unit:
         return self._trusted(units.presented(request.environ))
 
     def recheck(self, peer: Unit) -> None:
-        self._trusted(peer.fingerprint)
+        """Enough for a heartbeat or an empty page. For anything about a call, the store itself is asked."""
+        if not self._roll.vouches_for(peer.fingerprint):
+            self._trusted(peer.fingerprint)
 
     def feed(self, peer: Unit) -> str:
         return records.centre_feed(peer.centre)
 
     def page(self, peer: Unit, cursor: Cursor | None) -> Page:
         with self._store.reading() as db:
-            stretch = journal.since(db, self.feed(peer), cursor) if cursor else None
-            reset = stretch is None
-            # The desk skips what it already holds, so starting over is always safe.
-            stretch = stretch or journal.since(db, self.feed(peer), journal.START)
-        assert stretch is not None  # noqa: S101 - START is a place in every feed
-        events = [record.event.fields() for record in stretch.records]
+            reading = self._feeds.read(db, self.feed(peer), cursor)
+        if reading.events:
+            self._trusted(peer.fingerprint)
+        self._vitals.note_asking((peer.centre, peer.unit))
+        body = {
+            "events": reading.events,
+            "probes": reading.probes,
+            "faults": ["pack"] if self._router.is_blind else [],
+            "revoked": self._roll.revoked(peer.centre),
+        }
         return Page.model_validate(
-            {
-                "cursor": stretch.cursor,
-                "more": stretch.more,
-                "reset": reset,
-                "body": {
-                    "events": events,
-                    "faults": ["pack"] if self._router.is_blind else [],
-                    "revoked": self._roll.revoked(peer.centre),
-                },
-            }
+            {"cursor": reading.cursor, "more": reading.more, "reset": reading.reset, "body": body}
         )
 
     def submit(self, peer: Unit, batch: Sequence[object]) -> list[Receipt]:
+        self._trusted(peer.fingerprint)
         return self._exchange.submit(UnitSender(peer.centre), batch)
 
     def take_signal(self, peer: Unit, signal: Signal) -> None:
-        if signal.name != "typing":
-            return  # from a later release
-        about = parse(About, signal.body)
+        """One that is not known comes from a later release, and is ignored."""
+        if signal.name == heartbeat.SIGNAL:
+            self._vitals.hear((peer.centre, peer.unit), parse(Heartbeat, signal.body))
+        elif signal.name == "typing":
+            self._trusted(peer.fingerprint)
+            self._pass_typing_on(peer, parse(About, signal.body))
+
+    def _pass_typing_on(self, peer: Unit, about: About) -> None:
         with self._store.reading() as db:
             call = records.find(db, about.call)
         if call and peer.centre in call.centres:

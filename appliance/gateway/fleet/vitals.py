@@ -1,0 +1,41 @@
+"""When each unit was last heard, and what it said. It is kept by name, since a unit may hold two links."""
+
+import math
+import time
+from collections import defaultdict
+from dataclasses import dataclass
+
+from appliance.rules.heartbeat import EVERY_S, Heartbeat
+
+Name = tuple[str, str]  # centre and unit
+_WITHOUT_HEARTBEAT_S = 3 * EVERY_S
+
+
+@dataclass(slots=True)
+class Signs:
+    heard_at: float = -math.inf
+    heartbeat: Heartbeat | None = None
+    asked_at: float = -math.inf
+    asking_since: float = -math.inf  # for pages, without a break and without a heartbeat
+
+
+class Vitals:
+    def __init__(self) -> None:
+        self._signs: defaultdict[Name, Signs] = defaultdict(Signs)
+
+    def of(self, name: Name) -> Signs:
+        return self._signs[name]
+
+    def hear(self, name: Name, heartbeat: Heartbeat) -> None:
+        signs = self._signs[name]
+        signs.heard_at = signs.asking_since = time.monotonic()
+        signs.heartbeat = heartbeat
+
+    def note_asking(self, name: Name) -> None:
+        """A unit of a release that sends no heartbeat still rings, and must not be taken for dead."""
+        signs, now = self._signs[name], time.monotonic()
+        if now - signs.asked_at > _WITHOUT_HEARTBEAT_S:
+            signs.asking_since = now
+        signs.asked_at = now
+        if now - signs.asking_since > _WITHOUT_HEARTBEAT_S:
+            signs.heard_at, signs.heartbeat = now, None

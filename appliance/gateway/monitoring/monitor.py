@@ -1,0 +1,77 @@
+"""The parts that watch the fleet, put together. They run whether or not the fleet page is served."""
+
+from appliance.gateway.features import Feature, Grounds
+from appliance.gateway.fleet.roll import Roll
+from appliance.gateway.fleet.vitals import Vitals
+from appliance.gateway.monitoring import (
+    alerts,
+    availability,
+    diary,
+    history,
+    lookout,
+    maintenance,
+    marked_tests,
+    prober,
+    webhook,
+)
+from appliance.gateway.monitoring.keys import SharedSecret
+from appliance.runtime import serving
+from appliance.runtime.store import StoreError
+
+
+class Monitor:
+    def __init__(self, grounds: Grounds) -> None:
+        store, settings, board, keys = grounds.store, grounds.settings, grounds.board, grounds.folder.keys
+        timers = settings.timers
+        self.cannot_write = False
+        self.store = store
+        self.settings = settings
+        self.roll = Roll(store)
+        self.vitals = Vitals()
+        self.diary = diary.Diary(store)
+        self.ledger = availability.Ledger(store)
+        self.prober = prober.Prober(store, board, timers)
+        self.tests = marked_tests.MarkedTests(store, board, self.vitals, self.diary, timers.probe_wait_s)
+        self.lookout = lookout.Lookout(self.roll, self.vitals, self.prober, self.diary, self.ledger, timers)
+        self.alerts = alerts.Alerts(store, self.lookout, self.diary, grounds.operations, settings.alerts)
+        self.metrics_token = SharedSecret(keys / "metrics.token")
+        webhook_secret = SharedSecret(keys / "webhook.secret")
+        self.webhook = webhook.Webhook(store, settings.alerts, webhook_secret)
+        if settings.fleet:
+            self.metrics_token.make_unless_there()
+        if settings.alerts.webhook:
+            webhook_secret.make_unless_there(webhook.SECRET_PREFIX)
+
+    def feature(self) -> Feature:
+        return Feature(
+            tasks=[
+                serving.every(lookout.EVERY_S, self.lookout.make_round),
+                serving.every(diary.EVERY_S, self.diary.make_round),
+                serving.every(availability.EVERY_S, self._write_ledger),
+                serving.every(prober.EVERY_S, self.prober.make_round),
+                serving.every(marked_tests.EVERY_S, self.tests.make_round),
+                serving.every(alerts.EVERY_S, self.alerts.make_round),
+                serving.every(webhook.EVERY_S, self.webhook.make_round),
+            ],
+            sweeps=[history.sweep, availability.sweep, maintenance.sweep],
+        )
+
+    def own_troubles(self) -> list[str]:
+        """Of the watching itself, which no alert could be trusted to tell."""
+        holds = {
+            "store": self.cannot_write,
+            "webhook": self.webhook.failures > 0,
+            "no-alerts": not (
+                self.settings.alerts.webhook or (self.settings.mail and self.settings.operations_mail)
+            ),
+        }
+        return [code for code, held in holds.items() if held]
+
+    def _write_ledger(self) -> None:
+        """It always has something to write, so it is the first to know."""
+        try:
+            self.ledger.make_round()
+        except StoreError:
+            self.cannot_write = True
+            raise
+        self.cannot_write = False
