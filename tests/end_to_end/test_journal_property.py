@@ -28,7 +28,7 @@ from appliance.gateway.calls.exchange import Exchange
 from appliance.gateway.calls.router import Router
 from appliance.gateway.fleet import centres
 from appliance.gateway.fleet.unit_link import UnitLink
-from appliance.gateway.fleet.units import Unit
+from appliance.gateway.fleet.units import Unit, UnitRow
 from appliance.gateway.phone.link import Phone, PhoneLink
 from appliance.gateway.register.callers import Caller
 from appliance.gateway.register.gate import Gate
@@ -41,7 +41,7 @@ from appliance.runtime.store import StoreError
 from tests.support.samples import CENTRE, REGISTRATION
 
 PHONE = Phone(Pass(Caller(REGISTRATION, CENTRE.id, None), ""))
-UNIT = Unit(CENTRE.id, "either", "", "")
+UNIT = Unit(CENTRE.id, "either", "its-fingerprint", "9999-01-01T00:00:00+00:00")
 LOOPBACK = {"listen": "127.0.0.1:1"}
 units = st.sampled_from("ab")
 
@@ -53,6 +53,7 @@ def blank_folders():
     ports = {"callers": {"url": "http://localhost", **LOOPBACK}, "units": {"listen": "127.0.0.1:2"}}
     store = GatewayFolder.set_up(path / "gateway", ports).store()
     store.write(lambda db: centres.save(db, CENTRE))
+    store.write(UnitRow.insert(vars(UNIT)).execute)
     store.close()
     for name in "ab":
         DeskFolder.set_up(path / name, {"gateways": ["https://localhost"], "console": LOOPBACK})

@@ -4,20 +4,25 @@ import math
 import time
 from collections import defaultdict
 
+from peewee import Database
+
 from appliance.gateway.fleet import centres, units
 from appliance.rules.routing import Centre
 from appliance.runtime import clock
+from appliance.runtime.audit import log as audit
 from appliance.runtime.store import Store
 
-FRESH_S = 1.0
+FRESH_S = 2.0
+GLANCE_S = 0.1
 
 
 class Roll:
-    """It may be a second old, so it never stands between a unit and a call."""
+    """It may be a moment old, so it never stands between a unit and a call."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._read_at = -math.inf
+        self._read_at = self._glanced_at = -math.inf
+        self._audited = 0
         self._centres: dict[str, Centre] = {}
         self._trusted: set[str] = set()
         self._revoked: dict[str, list[str]] = {}
@@ -42,10 +47,18 @@ class Roll:
         return self._units
 
     def _refresh(self) -> None:
-        if time.monotonic() - self._read_at < FRESH_S:
-            return
-        with self._store.reading() as db:
-            certificates, self._centres = units.every(db), centres.every(db)
+        """Every revocation is audited, so the length of that log tells of one at once."""
+        now = time.monotonic()
+        if now - self._glanced_at >= GLANCE_S:
+            with self._store.reading() as db:
+                audited = audit.written(db, audit.Log.SECURITY)
+                if audited != self._audited or now - self._read_at >= FRESH_S:
+                    self._read(db)
+                    self._audited, self._read_at = audited, now
+            self._glanced_at = now
+
+    def _read(self, db: Database) -> None:
+        certificates, self._centres = units.every(db), centres.every(db)
         now, revoked = clock.sortable(clock.now()), defaultdict(list)
         self._trusted, self._units = set(), {}
         for each in certificates:
@@ -57,4 +70,4 @@ class Roll:
                     names.append(each.unit)
                 if each.expires_at > now:
                     self._trusted.add(each.fingerprint)
-        self._revoked, self._read_at = revoked, time.monotonic()
+        self._revoked = revoked
