@@ -12,8 +12,7 @@ from pathlib import Path
 from appliance.geo.pack import Pack
 from benchmarks.crowd import Crowd, Unit
 from tests.support.commands import results
-from tests.support.demo import http
-from tests.support.fleet import Gateway, Operator, Receiver
+from tests.support.fleet import Gateway, Operator, Receiver, scrape
 from tests.support.wire import Phone
 
 CENTRES = 720
@@ -75,7 +74,7 @@ def _steady(gateway, operator, units):
         while time.perf_counter() - began < STEADY_S:
             pages.append(_took_s(lambda: operator.get("fleet.json")))
             if len(pages) % 15 == 1:
-                scrapes.append(_took_s(lambda: _scrape(gateway)))
+                scrapes.append(_took_s(lambda: scrape(gateway.url, gateway.folder)))
             rings.append(_delivery_s(lambda: phone.say(call, "…"), units[HOME, "a"]))
             time.sleep(1)
     status = Path(f"/proc/{gateway.process.pid}/status").read_text()
@@ -102,11 +101,6 @@ def _outage(gateway, operator, units, receiver):
         "fleet_divert_ms": (1000 * divert_s, 1000),
         "fleet_alert_s": (time.perf_counter() - began, 10),
     }
-
-
-def _scrape(gateway):
-    token = (gateway.folder / "keys/metrics.token").read_text().strip()
-    http().get(f"{gateway.url}metrics", headers={"Authorization": f"Bearer {token}"}).raise_for_status()
 
 
 def _delivery_s(send, unit):

@@ -170,17 +170,21 @@ class Operator:
         return eventually(shown, f"{centre} to show {wanted}")
 
 
-def metrics(url, folder):
-    """By name, and then by the values of the labels in the order of their names."""
+def scrape(url, folder):
     token = (folder / "keys/metrics.token").read_text().strip()
     answer = http().get(f"{url}metrics", headers={"Authorization": f"Bearer {token}"})
     answer.raise_for_status()
+    return answer.text
+
+
+def metrics(url, folder):
+    """By name, and then by the values of the labels in the order of their names."""
     return {
         (family.samples[0] if family.samples else family).name: {
             tuple(value for _, value in sorted(sample.labels.items())): sample.value
             for sample in family.samples
         }
-        for family in text_string_to_metric_families(answer.text)
+        for family in text_string_to_metric_families(scrape(url, folder))
     }
 
 
