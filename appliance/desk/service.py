@@ -29,6 +29,7 @@ from appliance.desk.health.checks import Checks
 from appliance.desk.journal import feed
 from appliance.desk.office.gateway import Gateway
 from appliance.desk.office.site import Office
+from appliance.desk.pair import port
 from appliance.desk.pair.commands import create_port
 from appliance.desk.pair.pages import pair_pages
 from appliance.desk.pair.pair import Pair, Unit
@@ -44,7 +45,7 @@ from appliance.rules.call_events import Desk
 from appliance.rules.heartbeat import Role
 from appliance.rules.presence import Here
 from appliance.rules.takeover import Fitness
-from appliance.runtime import serving
+from appliance.runtime import journal, serving
 from appliance.runtime.audit import seals
 from appliance.runtime.link.protocol import Signal
 from appliance.runtime.link.server import LinkServer
@@ -83,7 +84,9 @@ class Service:
                 self._annunciator.report,
                 self._hear_caller,
                 Probes(identity.unit, self._annunciator, self._bridge),
-                self._pair.trust.learn if self._pair else lambda _: None,
+                # A long write would let a unit's lease run out.
+                events_a_write=port.PAGE_ENTRIES if self._pair else journal.PAGE_ENTRIES,
+                hear_revoked=self._pair.trust.learn if self._pair else lambda _: None,
             ),
             self._pair.detour if self._pair else None,
         )

@@ -3,13 +3,14 @@
 import json
 import re
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from urllib.error import HTTPError
 
 import pytest
 
+from appliance.desk.alarms import history
+from appliance.desk.calls import records
 from appliance.desk.settings import DeskFolder
-from appliance.runtime import journal
 from appliance.runtime.link.lines import Line
 from appliance.runtime.tls import ClientTls
 from tests.support.commands import results, run
@@ -49,14 +50,6 @@ def post(console, path, **fields):
     )
 
 
-def holds(pair, name, event_id):
-    store = DeskFolder(pair.path / name).store()
-    with store.reading() as db:
-        found = journal.find(db, event_id)
-    store.close()
-    return found is not None
-
-
 def test_both_ring_and_a_console_on_the_spare_silences_and_answers_for_both(pair):
     with Phone(pair.demo.caller_url()) as phone, pair.console(pair.spare) as console:
         call = phone.dial()
@@ -76,8 +69,8 @@ def test_with_no_gateway_what_one_unit_acknowledged_reaches_the_caller_from_the_
         with ExitStack() as killed:
             with pair.trouble("a/line", "b/line"):
                 sent = console.say(call, "すぐ行きます")
-                assert holds(pair, pair.spare, sent) or not pair.standing(pair.active).in_step
-                eventually(lambda: holds(pair, pair.spare, sent))
+                assert pair.holds(pair.spare, sent) or not pair.standing(pair.active).in_step
+                eventually(lambda: pair.holds(pair.spare, sent))
                 killed.enter_context(pair.trouble(f"{pair.active}/kill"))
             eventually(lambda: phone.texts(call) == ["すぐ行きます"])
             pair.await_role(pair.spare, "active")
@@ -99,7 +92,7 @@ def test_a_frozen_spare_holds_up_no_ring_and_one_receipt_at_most_and_then_catche
                 other.dial(choice="saved", saved="1")
                 pair.await_outputs(RINGING | {"fault": "on"}, pair.active)
         assert pair.await_whole() == (pair.active, pair.spare)
-        assert holds(pair, pair.spare, sent)
+        assert pair.holds(pair.spare, sent)
 
 
 def test_a_takeover_keeps_the_login_and_the_ring_and_prints_only_what_was_not_printed(pair):
@@ -275,3 +268,37 @@ def test_a_console_that_moves_needs_a_ticket_for_a_live_login_and_brings_only_it
         assert arrive(ticket[:-8]).url.endswith("/login")
         assert post(console, "logout").ok
         eventually(lambda: arrive(ticket).url.endswith("/login"))
+
+
+def test_a_blank_unit_shows_how_far_it_has_copied_and_rings_for_none_of_the_past(pair):
+    pair.give_a_past(60)
+    active, spare = pair.await_whole()
+    seen = set()
+
+    def has_copied():
+        with suppress(OSError):
+            page = http().get(f"{pair.url(spare)}login", timeout=10)
+            seen.update(map(int, re.findall(r'max="100" value="(\d+)"', page.text)))
+            return bool(seen) and 'name="password"' in page.text
+        return False
+
+    with pair.trouble(f"{spare}/kill"):
+        eventually(lambda: pair.standing(spare) is None)
+        pair.wipe(spare)
+    eventually(has_copied, "the copy")
+    assert len(seen) > 2
+    assert pair.await_whole() == (active, spare)
+
+    def completed(db):
+        return [
+            records.find(db, row.id)
+            for row in records.CallRow.select().order_by(records.CallRow.id).execute(db)
+        ]
+
+    eventually(lambda: pair.read(spare, completed) == pair.read(active, completed))
+    assert log_in(pair.url(spare), **pair.demo.login())[1].ok
+    rang = history.HistoryRow.name.startswith("call") & (history.HistoryRow.state != "off")
+    rings = pair.read(
+        spare, lambda db: {row.unit for row in history.HistoryRow.select().where(rang).execute(db)}
+    )
+    assert None not in rings

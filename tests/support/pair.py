@@ -1,14 +1,23 @@
 """A pair of units as a test meets it: in the demo, or in any two folders."""
 
 import re
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
+from datetime import timedelta
+from functools import partial
 
 from appliance.desk.pair.asking import ask
 from appliance.desk.pair.standing import Standing
 from appliance.desk.settings import DeskFolder
+from appliance.gateway.calls import records as gateway_records
+from appliance.gateway.settings import GatewayFolder
+from appliance.rules import call_flow
+from appliance.rules.call_events import DispatcherMessage
+from appliance.runtime import clock, journal
 from appliance.runtime.errors import InputError
+from appliance.runtime.events import Event
 from tests.support.demo import NORTH, http, read_outputs
-from tests.support.waiting import eventually
+from tests.support.past_calls import past_call
+from tests.support.waiting import PATIENCE_S, eventually
 from tests.support.wire import Console
 
 OTHER = {"a": "b", "b": "a"}
@@ -27,6 +36,13 @@ class Units:
         with suppress(InputError):
             return ask(folder.credentials, port, "GET", "/standing", Standing)
         return None
+
+    def read(self, unit, query):
+        with closing(DeskFolder(self.path / unit).store()) as store, store.reading() as db:
+            return query(db)
+
+    def holds(self, unit, event_id):
+        return self.read(unit, lambda db: journal.find(db, event_id)) is not None
 
     def await_role(self, unit, role):
         eventually(lambda: (now := self.standing(unit)) and now.own.role == role, f"{unit} to be {role}")
@@ -78,6 +94,32 @@ class DemoPair(Units):
         finally:
             for name in names:
                 self._press(name, "off")
+
+    def give_a_past(self, calls, messages=10):
+        """Completed calls in the gateway's feed for the centre. Returns once both units have read them."""
+
+        def keep(db, history):
+            call = None
+            for typed in history:
+                before, call = call, call_flow.apply(call, typed)
+                gateway_records.keep(db, Event.of(typed), before, call)
+
+        with closing(GatewayFolder(self.demo.path / "gateway").store()) as store:
+            for number in range(calls):
+                placed, accepted, completed = past_call(clock.now() - timedelta(hours=calls - number), NORTH)
+                said = accepted.model_dump(include={"subject", "at", "by"}) | {"text": "どうしましたか"}
+                chat = [DispatcherMessage(id=f"{accepted.id}-{each}", **said) for each in range(messages)]
+                store.write(partial(keep, history=[placed, accepted, *chat, completed]))
+        for unit in "ab":
+            eventually(
+                partial(self.holds, unit, completed.id), f"unit {unit} to read the past", PATIENCE_S + calls
+            )
+
+    def wipe(self, unit):
+        """While it is killed."""
+        (self.path / unit / "desk.db").write_bytes(b"")
+        for file in (self.path / unit).glob("desk.db-*"):
+            file.unlink()
 
     def _press(self, name, state):
         session, home = http(), self.demo.info["home"]

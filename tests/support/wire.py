@@ -103,6 +103,10 @@ class Peer:
             raise ConnectionError("the link dropped")
         return answers[0]
 
+    def await_answer(self, name, argument):
+        """As `ask`, but woken by the answer, for timing it."""
+        return self._io.call(name, argument, timeout=PATIENCE_S)
+
     def submit(self, *events):
         return self.ask("submit", list(events))["receipts"]
 

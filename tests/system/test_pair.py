@@ -8,7 +8,6 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from appliance.desk.settings import DeskFolder
 from appliance.runtime import journal
 from tests.support.browser import Screens, chromium, message_box, press, transcript
 from tests.support.office import words
@@ -55,10 +54,7 @@ class Chat:
             eventually(lambda unit=unit: self._on_disk(unit) == order, f"unit {unit} to hold the chat")
 
     def _on_disk(self, unit):
-        store = DeskFolder(self.room.path / unit).store()
-        with store.reading() as db:
-            history = journal.history(db, self.call)
-        store.close()
+        history = self.room.read(unit, lambda db: journal.history(db, self.call))
         return [each.event.text for each in history if each.event.kind.endswith(".message")]
 
 

@@ -113,7 +113,12 @@ class Pair:
 
     def is_copying(self) -> bool:
         """Its calls are in every state of their past, and the partner is there to ring for them."""
-        return not self.post.stance.fitness.copied
+        if self._has_copied:
+            return False
+        if self._replica.last_pulse is None:
+            return self._is_booting() and not self._unit.fitness().copied
+        # Copying is heavy work, under which a partner can seem silent for a moment.
+        return self._replica.silent_s < BOOTING_S
 
     def may_print(self) -> bool:
         settled = self.post.role == "active" and self.post.role_s > PRINT_AFTER_S
@@ -157,8 +162,7 @@ class Pair:
         found = list(self.post.findings)
         if self._conflicts:
             found.append(Finding(topic="pair", grade="fault", code="pair-conflict", severity=self._conflicts))
-        is_booting = time.monotonic() - self._started < BOOTING_S and not self._copy.has_been_in_step
-        if not (self._copy.is_in_step or is_booting):
+        if not (self._copy.is_in_step or (self._is_booting() and not self._copy.has_been_in_step)):
             found.append(
                 Finding(topic="pair", grade="fault", code="pair-no-spare", detail=self._link.trouble)
             )
@@ -182,6 +186,9 @@ class Pair:
         self._unit.changed()
         self._read_settings()
 
+    def _is_booting(self) -> bool:
+        return time.monotonic() - self._started < BOOTING_S
+
     def _introduce(self, db: Database) -> None:
         for table in contents.TABLES:
             table.share_all(db)
@@ -195,10 +202,9 @@ class Pair:
     def _stance(self) -> Stance:
         fitness = self._unit.fitness()
         self._has_copied |= fitness.copied and self._replica.is_level
-        copied = self._has_copied or self.partner is None
         return Stance(
             unit=self._desk.unit,
-            fitness=fitness.model_copy(update={"copied": copied}),
+            fitness=fitness.model_copy(update={"copied": not self.is_copying()}),
             consoles=tuple(self._unit.consoles()),
         )
 

@@ -37,7 +37,11 @@ class PartnerReplica:
     @property
     def pulse(self) -> Pulse | None:
         """None while the partner is silent."""
-        return self._pulse if time.monotonic() - self._heard_at < SILENCE_S else None
+        return self._pulse if self.silent_s < SILENCE_S else None
+
+    @property
+    def silent_s(self) -> float:
+        return time.monotonic() - self._heard_at
 
     @property
     def last_pulse(self) -> Pulse | None:

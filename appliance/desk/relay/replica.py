@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
-from peewee import Database
+from peewee import Database, chunked
 from pydantic import BaseModel
 
 from appliance.desk.alarms.faults import Fault
@@ -40,6 +40,7 @@ class CallReplica:
     report: Callable[[Fault], None]
     hear_caller: Callable[[Here], None]
     probes: Probes | None = None
+    events_a_write: int = journal.PAGE_ENTRIES
     hear_revoked: Callable[[list[str]], None] = lambda _: None
 
     def cursor(self) -> Cursor:
@@ -57,8 +58,12 @@ class CallReplica:
         elif not (events or probes):
             return
 
+        *first, last = list(chunked(events, self.events_a_write)) or [[]]
+        for some in first:
+            self._write(partial(self._keep, events=some, standing=Standing.SETTLED))
+
         def keep(db: Database) -> None:
-            self._keep(db, events, Standing.SETTLED)
+            self._keep(db, last, Standing.SETTLED)
             journal.move_bookmark(db, SOURCE, page.cursor)
 
         # A probe is not kept, but it waits for a write as a call does, and so finds a store that hangs.

@@ -219,6 +219,7 @@ class _Conversation:
         page = Page.model_validate(raw)
         self._heard(page)
         self._replica.take_page(page)
+        self._heard(page)  # the time that it took us is not the far end's silence
         self._follow()
 
     def _take_signal(self, raw: object) -> None:
