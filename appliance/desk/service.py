@@ -111,7 +111,7 @@ class Service:
         self._bridge.role = self._role
         if self._pair:
             self._annunciator.watch(self._pair.findings)
-            self._annunciator.is_copying = self._pair.is_copying
+            self._annunciator.is_half_copied = self._pair.is_half_copied
             self._printing.may_print = self._pair.may_print
 
     def run(self) -> NoReturn:

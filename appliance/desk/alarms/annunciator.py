@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from datetime import timedelta
+from itertools import filterfalse
 from typing import Protocol
 
 from appliance.desk.alarms import faults, volumes
@@ -21,7 +22,6 @@ from appliance.runtime.store import Storage, StoreError
 
 Source = Callable[[], Iterable[Finding]]
 """It is on the path to the lamp, so it answers from memory."""
-FRESH_RING = timedelta(minutes=5)
 
 
 class Company(Protocol):
@@ -43,7 +43,7 @@ class Annunciator:
         self.volumes = Volumes()
         self.test = MarkedTest(history)
         self.is_starting: Callable[[], bool] = lambda: False
-        self.is_copying: Callable[[], bool] = lambda: False
+        self.is_half_copied: Callable[[Call], bool] = lambda _: False
         self.company: Company | None = None
         self.partners: Alarms = ()  # the partner's faults, which are shown here but sound there
         self.partner_sounds: str | None = None
@@ -120,9 +120,7 @@ class Annunciator:
         return any(alarm.priority is Priority.CALL for alarm in self.alarms)
 
     def _waiting(self) -> Iterator[Condition]:
-        for call in self._calls:
-            if self.is_copying() and abs(clock.now() - call.rang_at) > FRESH_RING:
-                continue  # half of an old call, whose end has yet to be copied
+        for call in filterfalse(self.is_half_copied, self._calls):
             if call.status_at(self._centre) is Status.WAITING:
                 # A new ring, or a flag such as a cardiac arrest, sounds a silenced call again.
                 yield Condition(

@@ -28,9 +28,10 @@ from appliance.desk.pair.standing import Standing, UnitStanding
 from appliance.desk.pair.trust import Trust, line_to_colleague
 from appliance.desk.settings import DeskFolder
 from appliance.rules.call_events import Desk
+from appliance.rules.calls import Call
 from appliance.rules.findings import Finding
 from appliance.rules.takeover import STEP_DOWN_S, Fitness, Stance
-from appliance.runtime import journal, serving
+from appliance.runtime import clock, journal, serving
 from appliance.runtime.errors import RefusedError
 from appliance.runtime.link.client import LinkClient
 from appliance.runtime.link.protocol import Signal, parse
@@ -67,7 +68,7 @@ class Pair:
         self.centre = identity.centre
         self.shared_origin = settings.shared_origin(folder.settings.console.listen.port)
         self._version = version("hinomi")
-        self._started = time.monotonic()
+        self._started, self._started_at = time.monotonic(), clock.now()
         self._board = Switchboard()
         self._certificate = b""  # of whoever answered our last dial
         self._has_copied = False
@@ -112,13 +113,19 @@ class Pair:
         return self.partner.consoles if self.partner else None
 
     def is_copying(self) -> bool:
-        """Its calls are in every state of their past, and the partner is there to ring for them."""
         if self._has_copied:
             return False
         if self._replica.last_pulse is None:
             return self._is_booting() and not self._unit.fitness().copied
         # Copying is heavy work, under which a partner can seem silent for a moment.
         return self._replica.silent_s < BOOTING_S
+
+    def is_half_copied(self, call: Call) -> bool:
+        """Whether it only looks as if it wants attention, because its end has yet to be copied."""
+        if not self.is_copying() or call.rang_at > self._started_at:
+            return False
+        partner = self._replica.last_pulse
+        return partner is None or call.id not in partner.ringing
 
     def may_print(self) -> bool:
         settled = self.post.role == "active" and self.post.role_s > PRINT_AFTER_S
@@ -220,6 +227,9 @@ class Pair:
             feed=length,
             copied_percent=self._replica.percent() if self.is_copying() else 100,
             printing=self._unit.is_printing(),
+            ringing=tuple(
+                each.key.partition("/")[2] for each in annunciator.alarms if not each.priority.is_fault
+            ),
             sounding=annunciator.signals.causes.get("buzzer"),
             alarms=tuple(alarm for alarm in annunciator.alarms if alarm.priority.is_fault),
         )

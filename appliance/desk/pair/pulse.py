@@ -19,6 +19,7 @@ class Pulse(Stance):
     feed: int = 0  # the length of its feed
     copied_percent: int = 100
     printing: bool = False
+    ringing: tuple[str, ...] = ()  # the calls that wait, or have unread messages
     sounding: str | None = None
     alarms: Alarms = ()  # its faults
 
