@@ -302,3 +302,11 @@ def test_a_blank_unit_shows_how_far_it_has_copied_and_rings_for_none_of_the_past
         spare, lambda db: {row.unit for row in history.HistoryRow.select().where(rang).execute(db)}
     )
     assert None not in rings
+
+
+def test_the_pairs_page_is_closed_to_strangers_and_registrars(pair):
+    registrar = Staff(pair.url(), pair.demo.login(account="registrar"))
+    for path in ("status/pair", "status/pair/units"):
+        assert http().get(pair.url() + path).url.endswith("/login")
+        assert registrar.get(f"/{path}").status_code == 403
+    assert registrar.post("/status/pair/switch", {"from": pair.active}).status_code == 403
