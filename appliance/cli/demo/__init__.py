@@ -115,6 +115,13 @@ def _perform(built: Stage, summary: Path) -> None:
 def _await_pair(built: Stage, stop: threading.Event) -> None:
     deadline = time.monotonic() + READY_S
     for folder in (DeskFolder(built.folder(desk)) for desk in built.pair):
-        while not stop.wait(WATCH_S) and not (standing := ask_own_desk(folder, "GET", "/standing")).is_whole:
+        while not stop.wait(WATCH_S) and not _is_whole(folder):
             if time.monotonic() > deadline:
-                raise InputError(f"the pair did not form ({standing.trouble}): see {built.path / 'logs'}")
+                raise InputError(f"the pair did not form: see {built.path / 'logs'}")
+
+
+def _is_whole(folder: DeskFolder) -> bool:
+    try:
+        return ask_own_desk(folder, "GET", "/standing").is_whole
+    except InputError:
+        return False  # a certificate of an earlier release cannot answer until it has renewed itself
