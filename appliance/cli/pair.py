@@ -30,12 +30,13 @@ def pair() -> None:
 def status(path: Path, wait: int) -> None:
     """One line for each unit. Exits 1 if there is no spare."""
     folder, deadline, told = DeskFolder(path), time.monotonic() + wait, ""
-    while not (standing := ask_own_desk(folder, "GET", "/standing")).is_whole:
-        if told != (told := _lack(standing)):
-            tell(told)
-        if time.monotonic() >= deadline:
-            break
+    while time.monotonic() < deadline and (lack := _lack_or_silence(folder)):
+        if told != (told := lack):
+            tell(lack)
         time.sleep(WATCH_S)
+    standing = ask_own_desk(folder, "GET", "/standing")
+    if not standing.is_whole and _lack(standing) != told:
+        tell(_lack(standing))
     _report(standing)
     if standing.conflicts:
         tell(f"Conflicts to settle, on the console's page for the pair: {standing.conflicts}")
@@ -77,9 +78,19 @@ def await_partner(folder: DeskFolder) -> None:
             tell("Warning: only this unit has the change so far. The other gets it when they next meet.")
 
 
+def _lack_or_silence(folder: DeskFolder) -> str | None:
+    try:
+        standing = ask_own_desk(folder, "GET", "/standing")
+    except InputError as error:
+        return str(error) if folder.settings.pair else None
+    return None if standing.is_whole else _lack(standing)
+
+
 def _lack(standing: Standing) -> str:
     if copying := standing.copying:
         return f"Unit {copying.unit} is copying: {copying.copied_percent} %"
+    if failing := [each.unit for each in standing.units if each.role and not each.fitness.disk]:
+        return f"Unit {failing[0]} cannot write to its disk"
     if standing.in_step:
         return "The console's address is not with exactly one unit. Is keepalived running on both?"
     return f"There is no spare: {standing.trouble or 'the other unit is not keeping up'}"

@@ -86,7 +86,7 @@ class Service:
                 Probes(identity.unit, self._annunciator, self._bridge),
                 # A long write would let a unit's lease run out.
                 events_a_write=port.PAGE_ENTRIES if self._pair else journal.PAGE_ENTRIES,
-                hear_revoked=self._pair.trust.learn if self._pair else lambda _: None,
+                hear_of_units=self._pair.hear_gateway if self._pair else lambda *_: None,
             ),
             self._pair.detour if self._pair else None,
         )
@@ -111,7 +111,7 @@ class Service:
         self._bridge.role = self._role
         if self._pair:
             self._annunciator.watch(self._pair.findings)
-            self._annunciator.is_half_copied = self._pair.is_half_copied
+            self._annunciator.is_half_copied = self._pair.catching_up.is_half_copied
             self._printing.may_print = self._pair.may_print
 
     def run(self) -> NoReturn:
@@ -124,7 +124,7 @@ class Service:
             self._presence,
             self._bridge.lamp_is_lit,
             self._calls_changed,
-            self._pair.partner_consoles if self._pair else None,
+            self._pair.partner.may_have_console if self._pair else None,
         )
         rounds = [
             serving.every(ALARMS_S, self._annunciator.refresh),
@@ -137,7 +137,7 @@ class Service:
             self._heart.task(),
             *self._checks.tasks(),
             *self._printing.tasks(),
-            *upkeep.tasks(self._office, self._annunciator),
+            *upkeep.tasks(self._office, self._annunciator, self._may_erase),
             *Renewal(self._folder, self._link.open).tasks(),
             *(self._pair.tasks(create_port(self._pair, self._duty)) if self._pair else ()),
         ]
@@ -173,7 +173,7 @@ class Service:
         )
         LinkServer(app, link, self._board, slow_receipts=self._pair is not None)
         if self._pair:
-            self._pair.share_sessions(app)
+            self._pair.sessions.serve(app)
         return app
 
     def _join_pair(self, settings: PairSettings) -> Pair:
@@ -182,6 +182,7 @@ class Service:
             store=self._duty,
             annunciator=self._annunciator,
             fitness=self._fitness,
+            is_behind_gateway=lambda: self._link.is_behind,
             own_line=lambda: self._link.own_line(),
             consoles=self._presence.consoles,
             is_printing=lambda: self._printing.is_printing,
@@ -192,9 +193,11 @@ class Service:
     def _role(self) -> Role:
         return self._pair.post.role if self._pair else "single"
 
+    def _may_erase(self) -> bool:
+        return self._pair is None or self._pair.catching_up.may_erase()
+
     def _fitness(self) -> Fitness:
         return Fitness(
-            copied=not self._link.is_behind,
             linked=self._link.is_up(),
             disk=self._duty.is_sound(),
             bridge=self._bridge.can_ring(),

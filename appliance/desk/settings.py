@@ -30,6 +30,13 @@ class DeskSettings(Site):
     machine: MachineSettings = Field(default_factory=dict)  # type: ignore[assignment]
     ups: UpsSettings | None = None
 
+    @field_validator("uplinks", mode="before")
+    @classmethod
+    def _several(cls, uplinks: object) -> object:
+        if isinstance(uplinks, dict):
+            raise ValueError("head each one [[uplinks]], with double brackets")
+        return uplinks
+
     @field_validator("uplinks")
     @classmethod
     def _told_apart(cls, uplinks: tuple[Uplink, ...]) -> tuple[Uplink, ...]:

@@ -15,7 +15,7 @@ ENTRY_S = 3.0  # how long a unit that has started waits to hear from its partner
 OUTDONE_S = 3.0  # how long the spare must have been fitter; the two notice a common fault at different times
 STEP_DOWN_S = 3.0  # how long the spare is given to take the address
 CALM_S = 60.0  # between two hand-overs that nobody asked for
-VACANT_S = 3.0
+VACANT_S = 5.0  # how long the address may be with neither unit before one acts without it
 
 
 class Fitness(Fact):
@@ -36,6 +36,7 @@ class Stance(Fact):
     fitness: Fitness = Fitness()
     kept: bool = True  # its keepalived is running
     held_s: float | None = None  # for how long it has had the address
+    in_step: bool = True  # its partner holds all that it does
     consoles: tuple[str, ...] = ()  # the dispatchers who are working on it
 
     @property
@@ -49,7 +50,7 @@ def objection(active: Stance, spare: Stance | None) -> Objection | None:
         return "no-partner"
     if not spare.kept:
         return "partner-keepalived"
-    if not spare.fitness.copied:
+    if not (spare.fitness.copied and active.in_step):
         return "partner-copying"
     return "partner-unfit" if spare.fitness.rank < active.fitness.rank else None
 
@@ -67,9 +68,10 @@ class Takeover:
     def step_down(self, now: float) -> None:
         self._down_until = now + STEP_DOWN_S
 
-    def look(self, own: Stance, partner: Stance | None, now: float) -> None:
+    def look(self, own: Stance, partner: Stance | None, now: float, *, is_beyond_reach: bool = False) -> None:
+        """A silent partner `is_beyond_reach` if it is known to be alive."""
         self._has_entered |= self._may_enter(own, partner, now)
-        if own.holds or (partner and partner.holds):
+        if own.holds or (partner.holds if partner else is_beyond_reach):
             self._held_at = now
         if not (own.holds and partner and partner.kept and partner.fitness.rank > own.fitness.rank):
             self._level_at = now
@@ -95,9 +97,8 @@ class Takeover:
     def _is_active(self, own: Stance, partner: Stance | None, now: float) -> bool:
         if own.holds:
             return not (partner and partner.holds and _has_better_claim(partner, own))
-        # With no keepalived anywhere, a shared tower must ring all the same.
-        deserted = not own.kept and now - self._held_at >= VACANT_S
-        return deserted and (partner is None or (not partner.kept and own.unit < partner.unit))
+        # Whatever has become of keepalived, a shared tower must ring.
+        return now - self._held_at >= VACANT_S and (partner is None or own.unit < partner.unit)
 
     def _weigh(self, own: Stance) -> int:
         """It counts only where two that both hold the address meet again: the one in use should keep it."""

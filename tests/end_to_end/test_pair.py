@@ -3,13 +3,11 @@
 import json
 import re
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from urllib.error import HTTPError
 
 import pytest
 
-from appliance.desk.alarms import history
-from appliance.desk.calls import records
 from appliance.desk.settings import DeskFolder
 from appliance.runtime.link.lines import Line
 from appliance.runtime.tls import ClientTls
@@ -18,7 +16,7 @@ from tests.support.demo import NORTH, OSAKA, http, timers
 from tests.support.office import Staff, form_value, words
 from tests.support.pair import DemoPair
 from tests.support.waiting import eventually
-from tests.support.wire import LINK_ERRORS, Phone, clear_console, csrf_token, log_in, page_setup, unit
+from tests.support.wire import LINK_ERRORS, Phone, csrf_token, log_in, page_setup, unit
 
 RINGING, QUIET = {"call": "flash", "buzzer": "on"}, {"call": "off", "buzzer": "off"}
 
@@ -30,14 +28,8 @@ def demo_options():
 
 @pytest.fixture
 def pair(running_demo):
-    found = DemoPair(running_demo)
-    found.active, found.spare = found.await_whole()
-    yield found
-    found.await_whole()
-    with found.console() as console:
-        eventually(lambda: clear_console(console), "the desk to be clear")
-    found.await_outputs(QUIET | {"fault": "off"})
-    assert "Traceback" not in running_demo.logs()
+    with DemoPair(running_demo).whole() as found:
+        yield found
 
 
 def codes(console):
@@ -126,11 +118,22 @@ def test_an_accepted_call_rings_again_only_if_its_console_is_on_neither_unit(pai
             first.accept(call)
             first.cut()
             pages = moved.pages
-            eventually(lambda: moved.pages > pages + 20, "twice the time-out")
+            eventually(lambda: moved.pages > pages + 15, "more than the time-out")
             assert moved.call(call)["ring"] == 1
             moved.cut()
             with pair.trouble(f"{pair.active}/freeze"):
                 pair.await_outputs(RINGING, pair.spare)
+
+
+def test_apart_a_call_is_left_to_the_unit_that_accepted_it_for_as_long_as_that_unit_lives(pair):
+    with pair.trouble("cable"), Phone(pair.demo.caller_url()) as phone, pair.console("a") as console:
+        call = phone.dial()
+        console.accept(call)
+        pages = console.pages
+        eventually(lambda: console.pages > pages + 15, "more than the time-out")
+        assert console.call(call)["ring"] == 1
+        with pair.trouble("a/kill"):
+            pair.await_outputs(RINGING, "b")
 
 
 def test_a_unit_with_no_line_goes_through_its_partner_and_either_console_acknowledges_the_fault(pair):
@@ -218,6 +221,7 @@ def test_a_change_by_command_on_one_unit_works_on_the_other_and_says_when_it_doe
         refused = run("pair", "switch", "--dir", pair.path / pair.spare)
         assert (refused.returncode, "does not answer" in refused.stderr) == (1, True)
         assert run("pair", "status", "--dir", pair.path / pair.spare).returncode == 1
+        assert "FAULT pair" in run("doctor", "--dir", pair.path / pair.spare).stderr
     pair.await_whole()
     assert log_in(pair.url(pair.active), "late", "correct horse")[1].ok
 
@@ -268,40 +272,6 @@ def test_a_console_that_moves_needs_a_ticket_for_a_live_login_and_brings_only_it
         assert arrive(ticket[:-8]).url.endswith("/login")
         assert post(console, "logout").ok
         eventually(lambda: arrive(ticket).url.endswith("/login"))
-
-
-def test_a_blank_unit_shows_how_far_it_has_copied_and_rings_for_none_of_the_past(pair):
-    pair.give_a_past(60)
-    active, spare = pair.await_whole()
-    seen = set()
-
-    def has_copied():
-        with suppress(OSError):
-            page = http().get(f"{pair.url(spare)}login", timeout=10)
-            seen.update(map(int, re.findall(r'max="100" value="(\d+)"', page.text)))
-            return bool(seen) and 'name="password"' in page.text
-        return False
-
-    with pair.trouble(f"{spare}/kill"):
-        eventually(lambda: pair.standing(spare) is None)
-        pair.wipe(spare)
-    eventually(has_copied, "the copy")
-    assert len(seen) > 2
-    assert pair.await_whole() == (active, spare)
-
-    def completed(db):
-        return [
-            records.find(db, row.id)
-            for row in records.CallRow.select().order_by(records.CallRow.id).execute(db)
-        ]
-
-    eventually(lambda: pair.read(spare, completed) == pair.read(active, completed))
-    assert log_in(pair.url(spare), **pair.demo.login())[1].ok
-    rang = history.HistoryRow.name.startswith("call") & (history.HistoryRow.state != "off")
-    rings = pair.read(
-        spare, lambda db: {row.unit for row in history.HistoryRow.select().where(rang).execute(db)}
-    )
-    assert None not in rings
 
 
 def test_the_pairs_page_is_closed_to_strangers_and_registrars(pair):

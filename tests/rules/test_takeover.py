@@ -95,6 +95,20 @@ def test_with_no_keepalived_at_all_one_unit_still_drives_the_shared_devices():
     assert room.run(1) == ["b"]
 
 
+@pytest.mark.parametrize(("is_alive", "role"), [(True, "spare"), (False, "active")])
+def test_a_unit_that_never_gets_the_address_acts_without_it_only_if_its_partner_is_gone(is_alive, role):
+    unit = Takeover(0)
+    for second in range(10):
+        unit.look(Stance(unit="b"), None, second, is_beyond_reach=is_alive)
+    assert unit.role == role
+
+
+def test_a_spare_that_lacks_a_change_is_not_switched_to():
+    assert (
+        takeover.objection(Stance(unit="a", held_s=1, in_step=False), Stance(unit="b")) == "partner-copying"
+    )
+
+
 def test_of_two_holders_the_one_that_took_over_is_active_and_outweighs_the_other():
     thawed, heir = Takeover(0), Takeover(0)
     old, new = Stance(unit="a", held_s=500), Stance(unit="b", held_s=20)

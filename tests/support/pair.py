@@ -18,7 +18,7 @@ from appliance.runtime.events import Event
 from tests.support.demo import NORTH, http, read_outputs
 from tests.support.past_calls import past_call
 from tests.support.waiting import PATIENCE_S, eventually
-from tests.support.wire import Console
+from tests.support.wire import Console, clear_console
 
 OTHER = {"a": "b", "b": "a"}
 
@@ -66,6 +66,17 @@ class DemoPair(Units):
     def __init__(self, demo):
         super().__init__(demo.path / NORTH)
         self.demo = demo
+
+    @contextmanager
+    def whole(self):
+        """For one test, after which it is whole and quiet again."""
+        self.active, self.spare = self.await_whole()
+        yield self
+        self.await_whole()
+        with self.console() as console:
+            eventually(lambda: clear_console(console), "the desk to be clear")
+        self.await_outputs({"call": "off", "buzzer": "off", "fault": "off"})
+        assert "Traceback" not in self.demo.logs()
 
     def url(self, unit=None):
         """With no unit, the shared address."""

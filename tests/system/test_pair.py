@@ -165,16 +165,17 @@ def test_a_planned_switch_over_moves_the_address_under_the_chat(room, chat):
 
 def test_a_blank_unit_replaces_a_dead_one_in_one_step_and_the_old_one_is_shut_out(room, chat):
     active, spare = room.await_whole()
+    earlier, _ = log_in(room.url(spare), **LOGIN, authority=room.certificate)
     room.kill(*(f"{spare}/{part}" for part in ("desk", "bridge", "keepalived")))
     old = (room.path / spare).rename(room.path / "old")
     chat.await_both(chat.dispatcher_says(), chat.caller_says())
 
     room.enrol(spare, "--partner", f"{address('lan', active)}:8444")
     room.start(spare)
-    assert room.run(active, "pair", "status", "--wait", "60").returncode == 0
+    assert room.run(spare, "pair", "status", "--wait", "60").returncode == 0
     assert room.await_whole() == (active, spare)
     chat.check_nothing_is_lost_or_doubled()
-    assert "ログアウト" in words(log_in(room.url(spare), **LOGIN, authority=room.certificate)[1])
+    assert "ログアウト" in words(earlier.get(room.url(spare))), "a login on the old unit holds on the new"
     with room.killed(active):
         chat.await_both(chat.dispatcher_says(), chat.caller_says())
 

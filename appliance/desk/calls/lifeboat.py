@@ -28,7 +28,7 @@ from appliance.rules.findings import Finding
 from appliance.runtime import journal
 from appliance.runtime.audit import log as audit
 from appliance.runtime.audit.log import Actor, AuditRow, Log
-from appliance.runtime.journal import BookmarkRow, CounterRow, EntryRow, EventRow
+from appliance.runtime.journal import BookmarkRow, CounterRow, Cursor, EntryRow, EventRow, Stretch
 from appliance.runtime.scratch import Scratch
 from appliance.runtime.store import Store, StoreError
 
@@ -78,6 +78,15 @@ class Lifeboat:
                 if self._memory is None:
                     return result
         return (self._memory or self._disk).write(work)
+
+    def read_for_partner(self, cursor: Cursor | None, most: int) -> tuple[Stretch, bool]:
+        """Memory has only the feed's end, so a partner that is further back first reads the disk's."""
+        with self.reading() as db:
+            stretch, reset = journal.resume(db, PAIR_FEED, cursor, most)
+        if self._memory and (reset or cursor == journal.START):
+            with suppress(StoreError), self._disk.reading() as db:
+                return journal.resume(db, PAIR_FEED, cursor, most)
+        return stretch, reset
 
     def make_round(self) -> None:
         """Go back to the disk as soon as it takes all that happened meanwhile."""

@@ -1,6 +1,6 @@
 """The desk's watch over its open calls: it confirms the lamp, and rings a neglected call again."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from appliance.desk.calls import records
@@ -25,31 +25,23 @@ class Watch:
         presence: Presence,
         lamp_is_lit: Callable[[], bool],
         changed: Callable[[], None],
-        partner_consoles: Callable[[], Collection[str] | None] | None = None,
+        is_on_partner: Callable[[str, str], bool] | None = None,
     ) -> None:
-        """`partner_consoles` is for a unit of a pair, and gives None while the other is silent."""
+        """On a pair, `is_on_partner` is asked about a dispatcher, and the unit on which they accepted."""
         self._store = store
         self._desk = desk
         self._timers = timers
         self._presence = presence
         self._lamp_is_lit = lamp_is_lit
         self._changed = changed
-        self._partner_consoles = partner_consoles
-        self._rang_apart: set[tuple[str, int]] = set()
+        self._is_on_partner = is_on_partner
         self._watches = Stopwatches()
         self._open_calls = records.OpenCalls()
 
     def make_round(self) -> None:
         self._watches.next_round()
         with self._store.reading() as db:
-            calls = self._open_calls.read(db)
-        is_apart = self._partner_consoles is not None and self._partner_consoles() is None
-        self._rang_apart = {
-            (call.id, call.ring)
-            for call in calls
-            if is_apart and (call.status is Status.WAITING or (call.id, call.ring) in self._rang_apart)
-        }
-        due = [Event.of(event) for call in calls for event in self._due(call)]
+            due = [Event.of(event) for call in self._open_calls.read(db) for event in self._due(call)]
         if due:
             self._store.write(
                 lambda db: [records.keep(db, self._desk, event, Standing.OUTBOX) for event in due]
@@ -61,16 +53,12 @@ class Watch:
         if centre in call.ringing_at and centre not in call.lit_at and self._lamp_is_lit():
             yield Lit(**self._envelope("lit", call))
         # Only the unit that a dispatcher works on, and its partner, know whether their console is there.
-        if holder and holder.centre == centre and (holder.unit == self._desk.unit or self._partner_consoles):
+        if holder and holder.centre == centre and (holder.unit == self._desk.unit or self._is_on_partner):
             yield from self._check_attention(call, holder)
 
-    def _has_console(self, call: Call, holder: Dispatcher) -> bool:
-        if self._presence.has_console(holder.user):
-            return True
-        # A silent partner that accepts a call is alive, and watches that console itself.
-        if holder.unit != self._desk.unit and (call.id, call.ring) in self._rang_apart:
-            return True
-        return bool(self._partner_consoles and holder.user in (self._partner_consoles() or ()))
+    def _has_console(self, holder: Dispatcher) -> bool:
+        on_partner = self._is_on_partner and self._is_on_partner(holder.user, holder.unit)
+        return on_partner or self._presence.has_console(holder.user)
 
     def _check_attention(self, call: Call, holder: Dispatcher) -> Iterator[Neglected]:
         def lasted(condition: bool, *key: object) -> float:
@@ -78,7 +66,7 @@ class Watch:
 
         cause = escalation.neglect(
             self._timers,
-            console_gone_s=lasted(not self._has_console(call, holder), "console", holder.user),
+            console_gone_s=lasted(not self._has_console(holder), "console", holder.user),
             held_s=lasted(call.status is Status.HELD, "hold", call.holds),
             unread_s=lasted(call.caller_messages > call.read, "unread", call.read),
             flagged_s=lasted(bool(call.unread_flags), "flag"),

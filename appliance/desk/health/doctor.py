@@ -9,13 +9,15 @@ from functools import partial
 
 from appliance.desk.health import devices
 from appliance.desk.health.checks import Checks
+from appliance.desk.pair.asking import ask
+from appliance.desk.pair.standing import Standing
 from appliance.desk.printing import printers
 from appliance.desk.relay import uplinks
 from appliance.desk.settings import DeskFolder
 from appliance.rules.facts import Fact
 from appliance.rules.findings import Finding
 from appliance.runtime import config
-from appliance.runtime.errors import InputError
+from appliance.runtime.errors import InputError, RefusedError
 from appliance.runtime.link.lines import Line
 from firmware_bridge.wiring import FILE, Wiring
 
@@ -47,7 +49,12 @@ def examine(folder: DeskFolder) -> Iterator[Finding]:
     bridge = list(_bridge(folder))
     if health and not health.bridge and all(each.grade != "fault" for each in bridge):
         bridge.append(devices.SILENT)  # it answers us, but not the desk
-    measured = [*bridge, *Checks(folder, patient=False).look_once(), *printers.look(folder)]
+    measured = [
+        *bridge,
+        *Checks(folder, patient=False).look_once(),
+        *printers.look(folder),
+        *_partner(folder),
+    ]
     yield from measured
     # Such as a failed print, which only the desk knows of.
     for finding in health.faults if health else ():
@@ -97,6 +104,18 @@ def _dial_line(name: str, urls: Sequence[str], line: Line) -> Finding:
         else:
             return found(detail=url) if enrolled else found(grade="fault", code="link-refused", detail=url)
     return found(grade="fault", code="link-uplink", detail="; ".join(troubles))
+
+
+def _partner(folder: DeskFolder) -> Iterator[Finding]:
+    """Whether it answers, on each cable."""
+    for port in folder.settings.pair.partner if folder.settings.pair else ():
+        found = partial(Finding, topic="pair", subject=str(port))
+        try:
+            other = ask(folder.credentials, port, "GET", "/standing", Standing).own
+        except (InputError, RefusedError) as error:
+            yield found(grade="fault", code="pair-no-spare", detail=str(error))
+        else:
+            yield found(detail=f"{other.unit}: {other.role}")
 
 
 def _get(host: str, port: int, tls: ssl.SSLContext | None, path: str, headers: dict[str, str]) -> bytes:

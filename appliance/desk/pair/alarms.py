@@ -1,6 +1,5 @@
 """The pair's alarms as one: a console shows both units' faults, and what is done to one is done to both."""
 
-import logging
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,7 +17,6 @@ from appliance.runtime import clock
 from appliance.runtime.link.protocol import Signal
 from appliance.runtime.store import Storage, StoreError
 
-log = logging.getLogger(__name__)
 SILENCE = "silence"
 
 

@@ -15,7 +15,7 @@ from appliance.runtime.events import Event
 
 # These three have no table.
 ALARM_MARKS = Topic("alarm")  # acknowledgements and shelves, by the alarm's key
-COOKIE_KEYS = Topic("cookie-key")  # by unit, so that each honours the other's logins and forms
+COOKIE_KEYS = Topic("cookie-key")  # so that each unit honours the other's logins and forms
 KITS = Topic("kit")  # each unit's settings files, for the unit that will replace it
 
 TABLES = (accounts.SHARED, logins.SHARED, book.SHARED, volumes.SHARED, periods.SHARED, jobs.SHARED)

@@ -30,7 +30,7 @@ def pair_pages(pair: Pair, store: Storage, disk: Storage) -> list[Blueprint]:
     pages.add_url_rule("/units", "units", lambda: render_template("pair/units.html"))
     pages.add_url_rule("/switch", view_func=views.switch, methods=["POST"])
     pages.add_url_rule("/settle", view_func=views.settle, methods=["POST"])
-    return [pages, moving_pages(pair.shared_origin, pair.centre, store)]
+    return [pages, moving_pages(pair.shared_origin, pair.desk.centre, store)]
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,12 @@ class _Views:
     disk: Storage
 
     def copying_in_place_of_login(self) -> ResponseReturnValue | None:
-        if request.endpoint in LOGIN_PAGES and self.pair.is_copying() and self.pair.post.role == "spare":
-            return render_template("pair/copying.html", percent=self.pair.standing().own.copied_percent), 503
+        if (
+            request.endpoint in LOGIN_PAGES
+            and self.pair.catching_up.is_copying()
+            and self.pair.post.role == "spare"
+        ):
+            return render_template("pair/copying.html", percent=self.pair.catching_up.percent()), 503
         return None
 
     def acknowledge_only_what_both_hold(self, response: Response) -> Response:

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 
 from flask import request
 
+from appliance.desk.calls.lifeboat import Lifeboat
 from appliance.desk.journal.feed import PAIR_FEED
-from appliance.desk.pair.pulse import PULSE_S, Body, Entry, Pulse
+from appliance.desk.pair.pulse import PULSE_S, Body, Entry
 from appliance.desk.pair.trust import Trust
-from appliance.runtime import journal
 from appliance.runtime.errors import RefusedError
 from appliance.runtime.green import PEER_CERTIFICATE
 from appliance.runtime.journal import Cursor
 from appliance.runtime.link.protocol import Page, Receipt, Signal
-from appliance.runtime.store import Storage
 
 PAGE_ENTRIES = 25  # a unit that is copying must still ring promptly
 
@@ -24,9 +23,8 @@ def presented() -> bytes:
 
 @dataclass(frozen=True)
 class PartnerLink:
-    store: Storage
+    store: Lifeboat
     trust: Trust
-    pulse: Callable[[], Pulse]
     hear: Callable[[Signal], None]
     heartbeat_s: float = PULSE_S
 
@@ -40,10 +38,9 @@ class PartnerLink:
         return PAIR_FEED
 
     def page(self, peer: bytes, cursor: Cursor | None) -> Page:
-        with self.store.reading() as db:
-            stretch, reset = journal.resume(db, PAIR_FEED, cursor, PAGE_ENTRIES)
+        stretch, reset = self.store.read_for_partner(cursor, PAGE_ENTRIES)
         entries = [Entry(event=record.event, standing=record.standing) for record in stretch.records]
-        body = Body(entries=entries, pulse=self.pulse()).model_dump(mode="json")
+        body = Body(entries=entries).model_dump(mode="json")
         return Page(cursor=stretch.cursor, more=stretch.more, reset=reset, body=body)
 
     def submit(self, peer: bytes, batch: Sequence[object]) -> list[Receipt]:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 
 from appliance.desk.pair.keepalived import Keepalived
-from appliance.desk.pair.pulse import Pulse
+from appliance.desk.pair.partner import Partner
 from appliance.rules import takeover
 from appliance.rules.findings import Finding
 from appliance.rules.takeover import Role, Stance, Takeover
@@ -18,7 +18,7 @@ SETTLING_S = 5.0  # during a takeover the address is briefly with both units, or
 OBJECTIONS: dict[takeover.Objection, str] = {
     "no-partner": "the other unit does not answer",
     "partner-keepalived": "keepalived is not running on the spare",
-    "partner-copying": "the spare is still copying",
+    "partner-copying": "the spare has yet to copy all that the active unit holds",
     "partner-unfit": "the spare has a fault that the active unit has not",
 }
 
@@ -28,7 +28,7 @@ class Post:
         self,
         keepalived: Keepalived,
         own: Callable[[], Stance],
-        partner: Callable[[], Pulse | None],
+        partner: Partner,
         changed: Callable[[], None],
     ) -> None:
         """`own` need not say what keepalived does."""
@@ -52,14 +52,14 @@ class Post:
         return time.monotonic() - self._role_since
 
     def make_round(self) -> None:
-        now, before, partner = time.monotonic(), self.role, self._partner()
+        now, before, partner = time.monotonic(), self.role, self._partner.pulse
         self._held_since = (self._held_since or now) if self._keepalived.holds_address() else None
         address = {
             "kept": self._keepalived.is_running(),
             "held_s": self._held_since and now - self._held_since,
         }
         self.stance = self._own().model_copy(update=address)
-        self._takeover.look(self.stance, partner, now)
+        self._takeover.look(self.stance, partner, now, is_beyond_reach=self._partner.is_beyond_reach())
         self.findings = self._troubles(partner)
         if self.role != before:
             log.warning("this unit is now %s", self.role)
@@ -69,7 +69,7 @@ class Post:
 
     def check_switch(self) -> None:
         """Raise `RefusedError` unless the spare, whichever unit that is, could take over."""
-        own, partner = self.stance, self._partner()
+        own, partner = self.stance, self._partner.pulse
         active, spare = (partner, own) if partner and self.role == "spare" else (own, partner)
         if code := takeover.objection(active, spare):
             raise RefusedError(code, OBJECTIONS[code])
@@ -81,7 +81,9 @@ class Post:
 
     def _troubles(self, partner: Stance | None) -> list[Finding]:
         own = self.stance
-        holders = own.holds + partner.holds if partner else 1
+        holders = own.holds + (
+            partner.holds if partner else not own.holds and self._partner.is_beyond_reach()
+        )
         present = {
             "pair-keepalived": not own.kept,
             "pair-address-twice": holders == 2,

@@ -4,7 +4,6 @@ The partner only copies bytes. TLS runs from end to end, so the gateway still kn
 """
 
 import itertools
-import logging
 import socket
 import threading
 import time
@@ -12,13 +11,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NoReturn
 
+from appliance.desk.pair.partner import Partner
 from appliance.desk.pair.settings import PairSettings, relay_port
 from appliance.runtime import serving
 from appliance.runtime.link.client import LinkClient
 from appliance.runtime.link.lines import endpoint
 from appliance.runtime.splicing import splice
 
-log = logging.getLogger(__name__)
 DIAL_S = 2.0
 IDLE_S = 120.0
 CONNECTIONS = 32
@@ -55,10 +54,13 @@ class Relay:
 class ThroughPartner:
     """The end that has none."""
 
-    def __init__(self, settings: PairSettings, is_open: Callable[[], bool]) -> None:
-        self.is_open = is_open
+    def __init__(self, settings: PairSettings, partner: Partner) -> None:
+        self._partner = partner
         self._cables = itertools.cycle(settings.partner)
         self._cable = next(self._cables)
+
+    def is_open(self) -> bool:
+        return bool(self._partner.pulse and self._partner.pulse.has_line)
 
     def connect(self, _gateway: tuple[str, int], timeout_s: float) -> socket.socket:
         try:

@@ -16,7 +16,7 @@ class SecondCopy:
         self.is_in_step = self.has_been_in_step = False
         self._store = store
         self._board = board
-        self._due = self._head()  # what it should hold by the next round
+        self.length = self._head()  # of the feed at the last round, which it should hold by the next
 
     def wait(self) -> bool:
         """For all that is written so far. After one wait in vain there is none until it has caught up."""
@@ -28,15 +28,15 @@ class SecondCopy:
         reached = self._board.reached(PAIR_FEED)
         if not is_heard or reached < 0:
             self._become(False)
-        elif reached >= self._due and self._board.is_followed(PAIR_FEED):
+        elif reached >= self.length and self._board.is_followed(PAIR_FEED):
             self._become(True)
-        self._due = self._head()
+        self.length = self._head()
 
     def _become(self, in_step: bool) -> None:
         if in_step != self.is_in_step:
             self.is_in_step, self.has_been_in_step = in_step, True
             log.warning("the partner is in step" if in_step else "carrying on without the partner")
-            self._due = self._head()
+            self.length = self._head()
 
     def _head(self) -> int:
         with self._store.reading() as db:

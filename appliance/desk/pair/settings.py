@@ -1,10 +1,10 @@
 """The `[pair]` table of desk.toml."""
 
-from ipaddress import IPv4Interface
+from ipaddress import IPv4Interface, ip_address
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from appliance.desk.relay.settings import Interface
 from appliance.runtime.config import Address, Listen, LocalPath, Origin, Settings
@@ -14,9 +14,15 @@ def relay_port(pair_port: Address) -> Address:
     return Address(pair_port.host, pair_port.port + 1)
 
 
+def _one_or_more(given: object) -> object:
+    return [given] if isinstance(given, str) else given
+
+
 class PairSettings(Settings):
     listen: Listen = "0.0.0.0:8444"  # type: ignore[assignment]  # and the port after it, for the relay
-    partner: Annotated[tuple[Listen, ...], Field(min_length=1, max_length=4)]  # one for each cable
+    partner: Annotated[
+        tuple[Listen, ...], BeforeValidator(_one_or_more), Field(min_length=1, max_length=4)
+    ]  # one for each cable
     # For keepalived. The demo, which stands in for it, has none of the three.
     address: IPv4Interface | None = None
     interface: Interface | None = None
@@ -32,6 +38,10 @@ class PairSettings(Settings):
     def _whole(self) -> Self:
         if (self.address is None) != (self.interface is None):
             raise ValueError("give both the console's shared address and its interface")
+        if self.address and self.address.ip in (self.address.network[0], self.address.network[-1]):
+            raise ValueError("the address is a host's with the LAN's prefix, such as 192.0.2.10/24")
+        if any(ip_address(each.host).is_unspecified for each in self.partner):
+            raise ValueError("partner is the other unit's own address")
         if any(each.port == 65535 for each in (self.listen, *self.partner)):
             raise ValueError("the port after the pair's is used too, so 65535 will not do")
         return self

@@ -35,4 +35,6 @@ class Standing(Fact):
 
     @property
     def is_whole(self) -> bool:
-        return self.in_step and not self.copying and {each.role for each in self.units} == {"active", "spare"}
+        """Each unit has everything on its disk, and one of them is active."""
+        are_sound = all(each.fitness.copied and each.fitness.disk for each in self.units)
+        return self.in_step and are_sound and {each.role for each in self.units} == {"active", "spare"}

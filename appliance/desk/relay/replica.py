@@ -30,6 +30,7 @@ class _Body(BaseModel):
     probes: list[Probe] = []
     faults: list[str] = []
     revoked: list[str] = []
+    alive: list[str] = []
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class CallReplica:
     hear_caller: Callable[[Here], None]
     probes: Probes | None = None
     events_a_write: int = journal.PAGE_ENTRIES
-    hear_revoked: Callable[[list[str]], None] = lambda _: None
+    hear_of_units: Callable[[list[str], list[str]], None] = lambda *_: None  # the revoked, and the alive
 
     def cursor(self) -> Cursor:
         with self.store.reading() as db:
@@ -50,7 +51,7 @@ class CallReplica:
     def take_page(self, page: Page) -> None:
         body = _Body.model_validate(page.body)
         events, probes = body.events, self.probes.new(body.probes) if self.probes else []
-        self.hear_revoked(body.revoked)
+        self.hear_of_units(body.revoked, body.alive)
         if Fault.PACK in body.faults:
             self.report(Fault.PACK)
         if page.reset:

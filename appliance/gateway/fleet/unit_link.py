@@ -66,6 +66,7 @@ class UnitLink:
             "probes": reading.probes,
             "faults": ["pack"] if self._router.is_blind else [],
             "revoked": self._roll.revoked(peer.centre),
+            "alive": self._vitals.alive(peer.centre, self._roll.in_service().get(peer.centre, ())),
         }
         return Page.model_validate(
             {"cursor": reading.cursor, "more": reading.more, "reset": reading.reset, "body": body}

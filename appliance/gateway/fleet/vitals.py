@@ -3,6 +3,7 @@
 import math
 import time
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from appliance.rules.heartbeat import EVERY_S, Heartbeat
@@ -25,6 +26,10 @@ class Vitals:
 
     def of(self, name: Name) -> Signs:
         return self._signs[name]
+
+    def alive(self, centre: str, units: Iterable[str]) -> list[str]:
+        since = time.monotonic() - _WITHOUT_HEARTBEAT_S
+        return [unit for unit in units if self._signs[centre, unit].heard_at > since]
 
     def hear(self, name: Name, heartbeat: Heartbeat) -> None:
         signs = self._signs[name]
