@@ -2,6 +2,7 @@
 
 import logging
 import queue
+import random
 import threading
 import time
 from collections.abc import Mapping, Sequence
@@ -52,6 +53,7 @@ class _Connection(Generic[Peer]):
     follower: Follower
     asked: queue.Queue[Cursor | None] = field(default_factory=lambda: queue.Queue(maxsize=1))
     submitting: threading.Lock = field(default_factory=threading.Lock)
+    phase: float = field(default_factory=random.random)
     open: bool = True
 
 
@@ -85,9 +87,11 @@ class LinkServer(Generic[Peer]):
         self._io: Any = SocketIO(app, **options)
         self._io.on_event("connect", self._connect)
         self._io.on_event("disconnect", self._disconnect)
-        self._io.on_event("follow", self._follow)
         self._io.on_event("submit", self._submit)
-        self._io.on_event("signal", self._signal)
+        # Every peer sends these every second, and a Flask request would cost more than all the rest.
+        beneath_flask = app.extensions["socketio"].server
+        beneath_flask.on("follow", self._follow)
+        beneath_flask.on("signal", self._signal)
         _refuse_compression(app)
 
     def _origin_allowed(self, origin: str | None, environ: WSGIEnvironment) -> bool:
@@ -119,10 +123,10 @@ class LinkServer(Generic[Peer]):
             if connection.asked.empty():
                 connection.asked.put(None)
 
-    def _follow(self, raw: object = None, *_: object) -> Answer:
+    def _follow(self, sid: str, raw: object = None, *_: object) -> Answer:
         try:
             # No recheck here, since one comes before the page.
-            asked = self._connection(recheck=False).asked
+            asked = self._connection(sid, recheck=False).asked
             asked.put_nowait(None if raw is None else protocol.parse(Cursor, raw))
         except queue.Full:
             return _error(RefusedError("malformed", "wait for the page before asking again"))
@@ -136,8 +140,8 @@ class LinkServer(Generic[Peer]):
                 RefusedError("malformed", f"submit a list of at most {protocol.BATCH_EVENTS} events")
             )
         try:
-            with self._connection(recheck=False).submitting:  # or a sender's events could be reordered
-                receipts = self._service.submit(self._connection().peer, batch)
+            with self._connection(_sid(), recheck=False).submitting:  # or its events could be reordered
+                receipts = self._service.submit(self._connection(_sid()).peer, batch)
         except RefusedError as error:
             return _error(error)
         except Exception:
@@ -145,16 +149,16 @@ class LinkServer(Generic[Peer]):
             receipts = [protocol.RETRY] * len(batch)
         return {"receipts": [receipt.model_dump(exclude_none=True) for receipt in receipts]}
 
-    def _signal(self, raw: object = None, *_: object) -> Answer:
+    def _signal(self, sid: str, raw: object = None, *_: object) -> Answer:
         try:
-            self._service.take_signal(self._connection().peer, protocol.parse_signal(raw))
+            self._service.take_signal(self._connection(sid).peer, protocol.parse_signal(raw))
         except RefusedError as error:
             return _error(error)
         return {}
 
-    def _connection(self, *, recheck: bool = True) -> _Connection[Peer]:
+    def _connection(self, sid: str, *, recheck: bool = True) -> _Connection[Peer]:
         """The guard before every event: the peer was admitted, and still would be."""
-        connection = self._connections.get(_sid())
+        connection = self._connections.get(sid)
         if connection is None:
             raise RefusedError("unauthorised", "connect first")
         if recheck:
@@ -179,7 +183,7 @@ class LinkServer(Generic[Peer]):
                 if page and cursor == page.cursor:
                     self._board.note_progress(connection.follower, page.cursor.seq)
                 if cursor is not None:
-                    news.wait(self._service.heartbeat_s)
+                    news.wait(_until_next_beat(connection, self._service.heartbeat_s))
                 if not connection.open:
                     return
                 news.clear()
@@ -194,6 +198,11 @@ class LinkServer(Generic[Peer]):
             log.exception("cannot read the feed %s", connection.follower.feed)
         if connection.open:
             self._io.server.disconnect(connection.sid, namespace="/")
+
+
+def _until_next_beat(connection: _Connection[Peer], heartbeat_s: float) -> float:
+    """Each keeps its own moment. Timed from the last page, all that one pause held up would stay in step."""
+    return heartbeat_s * (1 - (time.monotonic() / heartbeat_s - connection.phase) % 1)
 
 
 def _sid() -> str:
