@@ -10,7 +10,7 @@ import ssl
 import sys
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, NoReturn, TypeVar
 from wsgiref.types import WSGIApplication
 
@@ -23,6 +23,7 @@ HANDSHAKE_S = 10
 IDLE_S = 60
 _HANDSHAKE_RECORD = b"\x16"
 _RECORD_BYTES = 5 + 2**14
+_ESTABLISHED = b"\x01"  # the first byte of Linux's tcp_info
 
 
 class SideDoor(NamedTuple):
@@ -66,7 +67,9 @@ def serve(
     eventlet's own loop shakes hands inside `accept`, where one reset connection ends the server.
     """
     import eventlet
+    from eventlet.websocket import RFC6455WebSocket
 
+    RFC6455WebSocket._apply_mask = staticmethod(_unmask)
     while True:
         try:
             connection, peer = listener.accept()
@@ -74,7 +77,24 @@ def serve(
             log.warning("cannot accept a connection: %s", os.strerror(error.errno or 0))
             time.sleep(0.1)
         else:
-            eventlet.spawn_n(_converse, connection, peer, app, tls, side_door)
+            if tls and _has_hung_up(connection):
+                connection.close()
+            else:
+                eventlet.spawn_n(_converse, connection, peer, app, tls, side_door)
+                # One for each turn of the hub. A fleet that all shook hands at once would all time out.
+                time.sleep(0)
+
+
+def _has_hung_up(connection: socket.socket) -> bool:
+    """It gave up while it waited in the backlog, so a handshake would be wasted."""
+    return connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, 1) != _ESTABLISHED
+
+
+def _unmask(data: bytes, mask: Sequence[int], length: int | None = None, offset: int = 0) -> bytes:
+    """eventlet's own goes byte by byte, which for a fleet's heartbeats is a tenth of all the work."""
+    data = data[:length]
+    key = (bytes(mask) * (len(data) // 4 + 2))[offset % 4 :][: len(data)]
+    return (int.from_bytes(data) ^ int.from_bytes(key)).to_bytes(len(data))
 
 
 def _converse(
