@@ -64,10 +64,11 @@ class Unit:
             self.facts["probe"] = probe["id"]
 
     async def _beat(self, writer):
-        await asyncio.sleep(random.random())
+        """At its own moment in each second, or units that share this thread would fall into step."""
+        phase = random.random()
         while self.is_on:
             _send(writer, "42" + json.dumps(["signal", heartbeat(**self.facts)]))
-            await asyncio.sleep(1)
+            await asyncio.sleep(1 - (time.monotonic() - phase) % 1)
 
 
 def _send(writer, text):

@@ -4,6 +4,7 @@ import gc
 
 _USUAL = gc.get_threshold()
 _STARTING = 100_000  # new objects between two searches
+_IN_FLIGHT = 30  # objects that one link makes and drops again every second
 
 
 def slow_down() -> None:
@@ -13,3 +14,8 @@ def slow_down() -> None:
 def resume() -> None:
     """For a process that will stay, in which garbage must not hold on to sockets and buffers."""
     gc.set_threshold(*_USUAL)
+
+
+def allow_for(links: int) -> None:
+    """A fleet's heartbeats would set off a search of everything every few seconds, which finds nothing."""
+    gc.set_threshold(_USUAL[0] + _IN_FLIGHT * links)

@@ -15,8 +15,10 @@ from appliance.gateway.monitoring import (
     webhook,
 )
 from appliance.gateway.monitoring.keys import SharedSecret
-from appliance.runtime import serving
+from appliance.runtime import collector, serving
 from appliance.runtime.store import StoreError
+
+COLLECTOR_EVERY_S = 60
 
 
 class Monitor:
@@ -52,6 +54,7 @@ class Monitor:
                 serving.every(marked_tests.EVERY_S, self.tests.make_round),
                 serving.every(alerts.EVERY_S, self.alerts.make_round),
                 serving.every(webhook.EVERY_S, self.webhook.make_round),
+                serving.every(COLLECTOR_EVERY_S, self._pace_collector),
             ],
             sweeps=[history.sweep, availability.sweep, maintenance.sweep],
         )
@@ -75,3 +78,6 @@ class Monitor:
             self.cannot_write = True
             raise
         self.cannot_write = False
+
+    def _pace_collector(self) -> None:
+        collector.allow_for(links=sum(map(len, self.roll.in_service().values())))
