@@ -19,7 +19,6 @@ from appliance.rules.routing import Centre
 from appliance.runtime.stopwatches import Stopwatches
 
 EVERY_S = 0.5
-SEEN_AT_ONCE = 150  # centres: a few milliseconds' work, after which calls have their turn
 
 
 class Sighting(NamedTuple):
@@ -68,9 +67,7 @@ class Lookout:
             )
         self._watches.next_round()
         sightings = {}
-        for number, centre in enumerate(centres.values(), 1):
-            if number % SEEN_AT_ONCE == 0:
-                time.sleep(0)
+        for centre in centres.values():
             is_watched = centre.net119 and centre.id in installed
             units = [self._see_unit((centre.id, unit), is_watched) for unit in installed.get(centre.id, ())]
             troubles = self._troubles_of(centre.id, units) if is_watched else {}

@@ -22,7 +22,16 @@ def test_a_stall_of_the_gateway_is_neither_measured_nor_held_against_a_unit():
     vigil = Vigil(GatewayTimers())
     watch(vigil, 0, 100)
     assert vigil.advance(120) is None
-    assert vigil.presence(100) == "awaited"
+    watch(vigil, 120, 140)
+    # The second was read from a socket that its unit had already given up.
+    assert [vigil.presence(at) for at in (100, 120.5, 130)] == ["awaited", "awaited", "silent"]
+
+
+def test_a_gateway_that_keeps_stalling_still_finds_a_dead_unit():
+    vigil = Vigil(GatewayTimers())
+    for start in range(0, 60, 15):
+        watch(vigil, start, start + 10)
+    assert (vigil.presence(NEVER), vigil.presence(40)) == ("silent", "awaited")
 
 
 def test_the_wait_goes_on_while_units_are_still_coming_back_but_not_for_ever():
