@@ -41,6 +41,7 @@ bench: .venv/.dev browser ## Measure on the real data, into build/bench.json (AR
 
 screenshots: .venv/.dev browser ## Retake the pictures in docs/
 	$(BIN)/python -m tests.support.screenshots
+	$(BIN)/python -m benchmarks.fleet_picture
 
 lock: .venv/.dev ## Pin the Python dependencies again
 	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -o requirements/runtime.txt

@@ -3,9 +3,9 @@
 import os
 import resource
 import shutil
+import signal
 import statistics
 import time
-from collections import Counter
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -25,11 +25,17 @@ HOME = "c000"
 def measure(scratch, pack):
     with Receiver() as receiver, nation(scratch / "fleet", pack, receiver) as (gateway, units):
         operator = Operator(gateway.url)
-        _until_s(lambda: _states(operator) == {"ok": CENTRES})
+        await_all_well(operator)
         time.sleep(20)
         figures = _steady(gateway, operator, units)
         gateway.restart()
-        figures["fleet_return_s"] = (_until_s(lambda: _states(operator) == {"ok": CENTRES}), 30)
+        figures["fleet_return_s"] = (await_all_well(operator), 30)
+        time.sleep(20)
+        gateway.process.send_signal(signal.SIGSTOP)
+        time.sleep(10)
+        gateway.process.send_signal(signal.SIGCONT)
+        time.sleep(10)
+        await_all_well(operator)
         time.sleep(20)
         figures["fleet_false_alerts"] = (len(receiver.told("raised")), 0)
         return figures | _outage(gateway, operator, units, receiver)
@@ -109,8 +115,8 @@ def _delivery_s(send, unit):
     return unit.taken_at[event] - began
 
 
-def _states(operator):
-    return Counter(centre["state"] for centre in operator.centres().values())
+def await_all_well(operator):
+    return _until_s(lambda: [each["state"] for each in operator.centres().values()] == ["ok"] * CENTRES)
 
 
 def _cpu_s(gateway):
@@ -128,5 +134,5 @@ def _until_s(holds):
     began = time.perf_counter()
     while not holds():
         assert time.perf_counter() - began < PATIENCE_S, "the fleet never settled"
-        time.sleep(0.2)
+        time.sleep(0.25)
     return time.perf_counter() - began
