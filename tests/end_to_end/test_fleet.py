@@ -28,7 +28,7 @@ LAYOUT = {
 }
 PAIR = {"a": "active", "b": "spare"}
 # Only a centre being down can move a call here: no time-out does.
-TIMERS = {"lamp_s": 3600, "accept_s": 3600, "silent_s": 2, "probe_s": 1, "probe_wait_s": 3, "discord_s": 0.5}
+TIMERS = {"lamp_s": 3600, "accept_s": 3600, "silent_s": 3, "probe_s": 1, "probe_wait_s": 3, "discord_s": 0.5}
 
 
 @pytest.fixture(scope="module")
@@ -68,11 +68,15 @@ def linked(gateway):
 @pytest.fixture
 def units(gateway, operator, linked):
     """All well, with nothing left to tell."""
+    gateway.hook.status = 204
+    for unit in linked.values():
+        unit.start()
     for name, role in PAIR.items():
         linked[name].facts = {"role": role}
     for centre in ("north", "south"):
         operator.await_alarms(centre)
-    eventually(lambda: sorted(gateway.hook.told("raised")) == sorted(gateway.hook.told("cleared")))
+    untold = "SELECT code FROM alerted UNION SELECT id FROM mail UNION SELECT id FROM webhook"
+    eventually(lambda: not sql(gateway.folder, untold))
     gateway.hook.requests.clear()
     gateway.mailbox.messages.clear()
     return linked
@@ -119,7 +123,7 @@ def test_one_outage_is_one_signed_notice_which_waits_on_disk_and_a_restart_adds_
     hook = gateway.hook
     hook.status = 503
     for name in PAIR:
-        units[name].__exit__()
+        units[name].stop()
     operator.await_alarms("north", "centre-down", "a/silent", "b/silent")
     (mail,) = eventually(lambda: gateway.mailbox.messages)
     assert mail["Subject"] == "[Hinomi] 受信不能 / CENTRE DOWN: north"
@@ -129,14 +133,14 @@ def test_one_outage_is_one_signed_notice_which_waits_on_disk_and_a_restart_adds_
     )
     eventually(lambda: operator.get("fleet.json").json()["troubles"] == ["webhook"])
 
-    units["south"].__exit__()
+    units["south"].stop()
     gateway.restart()
     hook.status = 204
     time.sleep(TIMERS["silent_s"])
     assert [each["state"] for each in operator.centres().values()] == ["centre-down", "awaited", "unwatched"]
     assert metrics(gateway.url, gateway.folder)["hinomi_centre_up"] == {("north",): 0}
     for unit in units.values():
-        unit.__enter__()
+        unit.start()
     eventually(lambda: len(hook.told("cleared")) == 3)
     assert hook.told("raised") == ["north/centre-down", "north/a/silent", "north/b/silent"]
     assert hook.taken()[0]["open"]["centre-down"] == 1
@@ -201,10 +205,9 @@ def test_a_second_link_of_a_unit_may_end_and_a_bad_heartbeat_changes_nothing(gat
 
 
 def test_a_unit_of_a_release_with_no_heartbeat_is_not_taken_for_dead(gateway, operator, units):
-    units["b"].__exit__()
+    units["b"].stop()
     with gateway.link("north", "b"):
         assert operator.await_alarms("north", "b/no-heartbeat")["units"][1]["state"] == "working"
-    units["b"].__enter__()
 
 
 def test_a_window_holds_back_its_own_alerts_until_it_ends(gateway, operator, units):

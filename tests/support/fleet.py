@@ -117,15 +117,23 @@ class Unit:
     def __init__(self, gateway, centre, name, **facts):
         self.link, self.facts = gateway.link(centre, name), facts
         self._stopped = threading.Event()
+        self._stopped.set()
 
     def __enter__(self):
-        self._stopped.clear()
-        self.link.connect()
-        self._heart = threading.Thread(target=self._beat)
-        self._heart.start()
+        self.start()
         return self
 
     def __exit__(self, *_):
+        self.stop()
+
+    def start(self):
+        if self._stopped.is_set():
+            self.link.connect()
+            self._stopped.clear()
+            self._heart = threading.Thread(target=self._beat)
+            self._heart.start()
+
+    def stop(self):
         self._stopped.set()
         self._heart.join()
         self.link.cut()
