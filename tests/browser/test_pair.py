@@ -76,3 +76,13 @@ def test_a_console_on_a_dead_units_own_address_moves_with_its_login_draft_and_un
         pair.await_whole()
         expect(transcript(console)).to_have_text(["未送信"])
         assert phone.texts(call) == ["未送信"]
+
+
+def test_a_fault_that_both_units_have_is_acknowledged_and_shelved_once(demo, screens):
+    with DemoPair(demo).whole() as pair:
+        console = screens.console(pair.url(), demo.login())
+        with demo.frozen("gateway"):
+            band = console.locator("#faults li", has_text="ゲートウェイと通信できません")
+            press(band, "確認", "30分間 抑止")
+            expect(band).to_have_count(0)
+            pair.await_outputs({"fault": "off", "ready": "off"})

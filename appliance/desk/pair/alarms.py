@@ -11,13 +11,16 @@ from appliance.desk.alarms.annunciator import Annunciator
 from appliance.desk.journal import values
 from appliance.desk.pair.contents import ALARM_MARKS
 from appliance.desk.pair.pulse import Pulse
-from appliance.rules.alarms import Alarm, State
+from appliance.rules import alarms
+from appliance.rules.alarms import Alarm, Moment, State
 from appliance.rules.facts import Fact
 from appliance.runtime import clock
 from appliance.runtime.link.protocol import Signal
 from appliance.runtime.store import Storage, StoreError
 
 SILENCE = "silence"
+TOGETHER = timedelta(seconds=5)  # the units notice a fault that they share at slightly different times
+ON_ITS_WAY_S = 2
 
 
 class Mark(Fact):
@@ -28,6 +31,10 @@ class Mark(Fact):
     seen: tuple[datetime, ...]  # when each unit's alarm began, so that a later one is not acknowledged unseen
     severity: int
     shelved_until: AwareDatetime | None = None
+
+    def acknowledges(self, alarm: Alarm) -> bool:
+        is_meant = alarm.since in self.seen or abs(alarm.since - self.at) < TOGETHER
+        return self.shelved_until is None and is_meant
 
 
 class Silence(Fact):
@@ -40,6 +47,8 @@ class PairedAlarms:
         self._store = store
         self._signal = signal
         self._applied: dict[str, Mark] = {}
+        self._marked_at: dict[str, float] = {}
+        self._partner: Pulse | None = None
         annunciator.company = self
 
     def acknowledged(self, key: str, user: str) -> None:
@@ -55,8 +64,16 @@ class PairedAlarms:
         self._annunciator.silence(time.monotonic() - silence.ago_s, alone=True)
 
     def show(self, partner: Pulse | None) -> None:
-        theirs = (alarm.but(unit=partner.unit) for alarm in partner.alarms) if partner else ()
-        self._annunciator.show_partner(tuple(theirs), partner.sounding if partner else None)
+        """As they will be once the partner has our marks, so that no band flickers under the pointer."""
+        self._partner, now = partner, Moment(clock.now(), time.monotonic())
+        theirs = tuple(alarm.but(unit=partner.unit) for alarm in partner.alarms) if partner else ()
+        for key in [key for key, at in self._marked_at.items() if now.steady - at < ON_ITS_WAY_S]:
+            until = self._applied[key].shelved_until
+            if until is None:
+                theirs = alarms.acknowledge(theirs, key)
+            elif until > now.wall:
+                theirs = alarms.shelve(theirs, key, until - now.wall, now)
+        self._annunciator.show_partner(theirs, partner.sounding if partner else None)
 
     def make_round(self) -> None:
         """Act on the partner's marks, and on shelves from before a restart."""
@@ -70,7 +87,7 @@ class PairedAlarms:
 
     def _apply(self, alarm: Alarm, mark: Mark) -> None:
         if mark.shelved_until is None:
-            if alarm.since in mark.seen:
+            if mark.acknowledges(alarm):
                 self._annunciator.acknowledge(alarm.key, mark.user, alone=True)
             return
         left = max(mark.shelved_until - clock.now(), timedelta())
@@ -87,5 +104,7 @@ class PairedAlarms:
                 severity=max(alarm.severity for alarm in alike),
                 shelved_until=shelved_until,
             )
+            self._marked_at[key] = time.monotonic()
+            self.show(self._partner)
             with suppress(StoreError):
                 self._store.write(lambda db: values.put(db, ALARM_MARKS, key, mark.model_dump(mode="json")))
