@@ -3,12 +3,12 @@
 from datetime import datetime
 from functools import partial
 
-from peewee import BigIntegerField, Database, Model, TextField
+from peewee import Database, TextField
 
 from appliance.desk.journal.logbooks import Logbook, Row, Written
 from appliance.runtime import clock
 from appliance.runtime.audit import log as audit
-from appliance.runtime.audit.log import AuditRow, Entry, Log, Query
+from appliance.runtime.audit.log import AuditRow, Entry, EntryColumns, Log, Query
 
 _EXPIRED_AT_ONCE = 500
 
@@ -17,17 +17,9 @@ class Copy(Entry):
     unit: str = ""  # none for this store's own
 
 
-class CopyRow(Model):
+class CopyRow(EntryColumns):
     digest = TextField(primary_key=True)
     unit = TextField()
-    log = TextField()
-    seq = BigIntegerField()
-    at = TextField()
-    centre = TextField()
-    actor = TextField()
-    action = TextField()
-    subjects = TextField()
-    previous = TextField()
 
     class Meta:
         table_name = "audit_copy"

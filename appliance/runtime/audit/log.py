@@ -66,7 +66,7 @@ class Query(BaseModel):
     before: Annotated[int, Field(ge=0, lt=2**53)] | None = None
 
 
-class AuditRow(Model):
+class EntryColumns(Model):
     log = TextField()
     seq = BigIntegerField()
     at = TextField()
@@ -77,6 +77,8 @@ class AuditRow(Model):
     previous = TextField()
     digest = TextField()
 
+
+class AuditRow(EntryColumns):
     class Meta:
         table_name = "audit"
         primary_key = CompositeKey("log", "seq")
@@ -129,10 +131,8 @@ def find(db: Database, asked: Query, centre: str = "", *, about_all: Collection[
 
 
 def matching(
-    table: type[Model], asked: Query, centre: str = "", about_all: Collection[str] = ()
+    model: type[EntryColumns], asked: Query, centre: str = "", about_all: Collection[str] = ()
 ) -> "ModelSelect[Any]":
-    """From any table with the columns of an entry."""
-    model: Any = table
     query: ModelSelect[Any] = model.select().where((model.log == asked.log.value) & (model.centre == centre))
     if asked.actor:
         query = query.where(model.actor == asked.actor)
