@@ -56,6 +56,20 @@ def offload(blocking: Callable[[], T]) -> T:
     return result
 
 
+def repeat_natively(seconds: float, work: Callable[[], object]) -> NoReturn:
+    """On a native thread, which goes on while everything else is busy. The rules of `offload` apply."""
+    from eventlet import patcher
+
+    sleep = patcher.original("time").sleep
+
+    def repeat() -> NoReturn:
+        while True:
+            work()
+            sleep(seconds)
+
+    offload(repeat)
+
+
 def serve(
     listener: socket.socket,
     app: WSGIApplication,

@@ -9,7 +9,7 @@ from tests.support.demo import timers
 from tests.support.pair import DemoPair
 from tests.support.tours.pair import tour
 from tests.support.waiting import eventually
-from tests.support.wire import Phone
+from tests.support.wire import Phone, csrf_token
 
 
 @pytest.fixture(scope="module")
@@ -86,3 +86,6 @@ def test_a_fault_that_both_units_have_is_acknowledged_and_shelved_once(demo, scr
             press(band, "確認", "30分間 抑止")
             expect(band).to_have_count(0)
             pair.await_outputs({"fault": "off", "ready": "off"})
+        with pair.console() as wire:
+            token = {"csrf_token": csrf_token(wire.page.text)}
+            assert wire.session.post(f"{pair.url()}alarms/link/shelve", token | {"minutes": 0}).ok

@@ -9,12 +9,20 @@
 
 import re
 import socket
+import time
+from contextlib import suppress
 from pathlib import Path
+from typing import NoReturn
 
 from appliance.desk.pair.settings import PairSettings
+from appliance.runtime import green
 from appliance.runtime.errors import InputError
 
 LEASE_S = 1.0
+RENEW_S = 0.15
+BUSY_S = (
+    4.0  # how long the desk's main loop may be held up, as by the first drawing of a page on a slow machine
+)
 ADVERT_S = 0.2
 KEPT_S = 3.0
 CHECK = Path(__file__).with_name("check.sh")
@@ -48,11 +56,22 @@ class Keepalived:
         self._files = RunFolder(settings.run)
         self._address = settings.address
         self._asked = 0
+        self._stands_until = 0.0
 
     def stand(self, priority: int | None) -> None:
+        """Called from the main loop, which so proves that it turns."""
+        self._stands_until = 0 if priority is None else time.monotonic() + BUSY_S
         if priority not in (None, self._files.read("priority")):
             self._files.write("priority", priority or 0)
-        self._files.write("lease", 0 if priority is None else uptime() + round(LEASE_S * 100))
+
+    def renew(self) -> None:
+        """Called from a thread of its own, so that a desk that is only busy is not taken for dead."""
+        with suppress(OSError):  # the lease then runs out, which is the right outcome
+            stands = time.monotonic() < self._stands_until
+            self._files.write("lease", uptime() + round(LEASE_S * 100) if stands else 0)
+
+    def run(self) -> NoReturn:
+        green.repeat_natively(RENEW_S, self.renew)
 
     def is_running(self) -> bool:
         self._asked = self._files.read("asked") or self._asked  # it is empty while it is being written

@@ -62,7 +62,7 @@ class _Views:
         """The form names the unit that it was meant to relieve, so that sending it twice switches once."""
         active = [each.unit for each in self.pair.standing().units if each.role == "active"]
         try:
-            if request.form.get("from") in active:
+            if active == [request.form.get("from")]:  # just after a switch, both can seem to be
                 switch_over(self.pair, self.store, guard.current().actor)
         except RefusedError as refusal:
             return self.show(refusal.code), 409

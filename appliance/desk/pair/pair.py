@@ -93,7 +93,8 @@ class Pair:
         self.catching_up = CatchingUp(unit.disk, self.partner, replica, unit.is_behind_gateway)
         self._copy = SecondCopy(unit.store, self._board)
         self._alarms = PairedAlarms(unit.annunciator, unit.store, self._link.signal)
-        self.post = Post(Keepalived(settings), self._stance, self.partner, self._role_changed)
+        self._keepalived = Keepalived(settings)
+        self.post = Post(self._keepalived, self._stance, self.partner, self._role_changed)
         self.detour = ThroughPartner(settings, self.partner)
         with suppress(StoreError):
             unit.disk.write(self._introduce)
@@ -110,6 +111,7 @@ class Pair:
             serving.every(PULSE_S, self._make_round),
             serving.every(SLOW_ROUND_S, self._share_logbooks),
             serving.every(SLOW_ROUND_S, self.catching_up.make_round),
+            self._keepalived.run,
             self._link.run,
         ]
 

@@ -54,7 +54,17 @@ def test_the_check_passes_only_while_a_lease_runs_and_shows_that_keepalived_is_a
     assert not passes()
     files.write("lease", keepalived.uptime() + 6000)
     desk.stand(None)
+    desk.renew()
     assert not passes()
+
+
+def test_the_lease_is_renewed_only_while_the_main_loop_has_lately_turned(tmp_path, monkeypatch):
+    desk, files = Keepalived(PairSettings(**PAIR, run=tmp_path)), RunFolder(tmp_path)
+    for busy_s, is_renewed in ((3600, True), (0, False)):
+        monkeypatch.setattr(keepalived, "BUSY_S", busy_s)
+        desk.stand(40)
+        desk.renew()
+        assert (files.read("priority"), bool(files.read("lease"))) == (40, is_renewed)
 
 
 @pytest.mark.parametrize(("address", "held"), [("127.0.0.1/8", True), ("192.0.2.10/24", False)])
