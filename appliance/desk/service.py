@@ -84,7 +84,7 @@ class Service:
                 self._annunciator.report,
                 self._hear_caller,
                 Probes(identity.unit, self._annunciator, self._bridge),
-                # A long write would let a unit's lease run out.
+                # During a long write a unit sends no pulse, and its partner would give it up.
                 events_a_write=port.PAGE_ENTRIES if self._pair else journal.PAGE_ENTRIES,
                 hear_of_units=self._pair.hear_gateway if self._pair else lambda *_: None,
             ),

@@ -1,15 +1,20 @@
 """The three files by which a unit and the gateway know each other."""
 
+import hashlib
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from cryptography import x509
-from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.serialization import Encoding
 from cryptography.x509.oid import NameOID
 
 from appliance.runtime.errors import InputError
+
+
+def fingerprint(der: bytes) -> str:
+    """By which the gateway lists a certificate, and names a revoked one to its centre."""
+    return hashlib.sha256(der).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -55,12 +60,11 @@ class Credentials:
         return self.folder / "authority.crt"
 
     def fingerprint(self) -> str:
-        """By which the gateway lists the certificate."""
         try:
             certificate = x509.load_pem_x509_certificate(self.certificate.read_bytes())
         except ValueError as error:
             raise InputError(f"{self.certificate}: not a certificate") from error
-        return certificate.fingerprint(hashes.SHA256()).hex()
+        return fingerprint(certificate.public_bytes(Encoding.DER))
 
     def identity(self) -> Identity:
         with suppress(ValueError):

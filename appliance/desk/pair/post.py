@@ -81,13 +81,11 @@ class Post:
 
     def _troubles(self, partner: Stance | None) -> list[Finding]:
         own = self.stance
-        holders = own.holds + (
-            partner.holds if partner else not own.holds and self._partner.is_beyond_reach()
-        )
+        is_elsewhere = partner.holds if partner else self._partner.is_beyond_reach()
         present = {
             "pair-keepalived": not own.kept,
-            "pair-address-twice": holders == 2,
-            "pair-address-vacant": holders == 0,
+            "pair-address-twice": own.holds and partner is not None and partner.holds,
+            "pair-address-vacant": not (own.holds or is_elsewhere),
         }
         self._watches.next_round()
         return [

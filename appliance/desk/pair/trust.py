@@ -1,12 +1,11 @@
 """Whom a unit takes for its partner: one with a certificate for this centre that is not revoked."""
 
-import hashlib
 from collections.abc import Iterable
 from contextlib import suppress
 
 from peewee import Model, TextField
 
-from appliance.runtime.credentials import Credentials, Identity
+from appliance.runtime.credentials import Credentials, Identity, fingerprint
 from appliance.runtime.errors import RefusedError
 from appliance.runtime.link.lines import Line
 from appliance.runtime.store import Storage, StoreError
@@ -50,12 +49,12 @@ class Trust:
         return certificate
 
     def recheck(self, certificate: bytes) -> None:
-        if hashlib.sha256(certificate).hexdigest() in self._revoked:
+        if fingerprint(certificate) in self._revoked:
             raise RefusedError("unauthorised", "that unit's certificate is revoked")
 
 
 def line_to_colleague(credentials: Credentials) -> Line:
-    """For a command. A unit's certificate names no host, so it is known by its subject."""
+    """A unit's certificate names no host, so it is known by its subject."""
     centre = credentials.identity().centre
 
     def vet(certificate: bytes) -> None:

@@ -44,12 +44,8 @@ def _tail_sql(db: Database) -> str:
 
 
 def _read(db: Database, feed: str, cursor: Cursor | None) -> Reading:
-    stretch = journal.since(db, feed, cursor) if cursor else None
-    start = cursor if cursor and stretch else journal.START
-    reset = stretch is None
-    # The desk skips what it already holds, so starting over is always safe.
-    stretch = stretch or journal.since(db, feed, start)
-    assert stretch is not None  # noqa: S101 - START is a place in every feed
+    stretch, reset = journal.resume(db, feed, cursor)
+    start = cursor if cursor and not reset else journal.START
     events = [record.event for record in stretch.records if record.event.kind != probes.KIND]
     sent = [record.event for record in stretch.records if record.event.kind == probes.KIND]
     return Reading(

@@ -4,7 +4,6 @@ A retired certificate has merely been renewed. A revoked one is no longer in tru
 unit marks every certificate that it has had.
 """
 
-import hashlib
 from dataclasses import dataclass, fields
 from datetime import datetime
 from wsgiref.types import WSGIEnvironment
@@ -20,6 +19,7 @@ from appliance.runtime import clock, trusted_time
 from appliance.runtime.audit import log as audit
 from appliance.runtime.audit.log import Actor
 from appliance.runtime.credentials import Credentials, Identity
+from appliance.runtime.credentials import fingerprint as fingerprint
 from appliance.runtime.errors import InputError
 from appliance.runtime.green import PEER_CERTIFICATE
 from appliance.runtime.key_pairs import certificate_pem
@@ -59,10 +59,6 @@ _COUNTS = UnitRow.revoked_at.is_null() & UnitRow.retired_at.is_null()
 
 def name(desk: Desk) -> str:
     return f"{desk.centre}/{desk.unit}"
-
-
-def fingerprint(der: bytes) -> str:
-    return hashlib.sha256(der).hexdigest()
 
 
 def presented(environ: WSGIEnvironment) -> str:
