@@ -268,7 +268,8 @@ def test_a_transfer_carries_everything_and_becomes_a_three_way_chat(demo, consol
         ((osaka, "大阪です", "発信"), (console, "お願いします", "発信"), (phone, "はい", "送信")), 3
     ):
         write(page, text, send)
-        expect(osaka.locator("#lines > li")).to_have_count(count)
+        for each in (phone, console, osaka):  # its sender shows it before the gateway has numbered it
+            expect(each.locator("#lines > li")).to_have_count(count)
     for page in (phone, console, osaka):
         expect(transcript(page)).to_contain_text(["母の家です", "大阪です", "お願いします", "はい"])
     expect(phone.locator("#lines .line-note")).to_contain_text(["大阪市消防局", "北大阪消防指令センター"])

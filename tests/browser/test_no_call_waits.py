@@ -89,6 +89,7 @@ def test_an_urgent_answer_on_a_call_that_is_not_on_screen_rings_again(demo, cons
     with Phone(demo.caller_url()) as phone:
         first = phone.dial("fire")
         press(console, "受理")
+        expect(console.locator("#ringing")).to_be_hidden()  # a band that is shifting takes no click
         second = phone.dial()
         press(console, "受理")
         phone.call(second, status="active")
