@@ -88,11 +88,19 @@ class Backups(Settings):
     every_hours: Annotated[float, Field(ge=0, le=24 * 31)] = 24  # 0 makes none
 
 
+class Updates(Settings):
+    """Where the image's updater is met. See `appliance.runtime.updates`."""
+
+    inbox: LocalPath
+    run: LocalPath
+
+
 class Site(Settings):
     """What a gateway and a desk are both configured with."""
 
     store_key: LocalPath = Path("keys/store.key")
     backups: Backups = Field(default_factory=dict)  # type: ignore[assignment]  # validated, so that it is beside the file
+    updates: Updates | None = None  # only on the image
     pack: LocalPath | None = None
     map: Literal["pack", "online"] = "pack"
     # Marks every page as a demo, and lets the demo's home page at this origin frame it.
