@@ -40,6 +40,7 @@ from appliance.desk.relay.uplinks import Uplinks
 from appliance.desk.settings import DeskFolder
 from appliance.desk.status.inspecting import Inspector
 from appliance.desk.status.pages import status_pages
+from appliance.desk.updates.readiness import UnitReadiness
 from appliance.desk.upkeep import rounds as upkeep
 from appliance.rules.call_events import Desk
 from appliance.rules.heartbeat import Role
@@ -50,6 +51,7 @@ from appliance.runtime.audit import seals
 from appliance.runtime.link.protocol import Signal
 from appliance.runtime.link.server import LinkServer
 from appliance.runtime.link.switchboard import Switchboard
+from appliance.runtime.proofs import Proofs
 from appliance.runtime.store import StoreError
 
 ALARMS_S = 0.25
@@ -93,6 +95,15 @@ class Service:
         self._office = Office(folder, self._store, Gateway(self._link))
         self._printing = PrintRoom(self._office, self._duty, self._sightings)
         self._checks = Checks(folder)
+        self._readiness = None
+        if settings.updates:
+            self._readiness = UnitReadiness(
+                settings.updates,
+                self._duty,
+                Proofs(self._store, {"console": (settings.console, "/login")}),
+                self._working_parts,
+                self._pair,
+            )
         self._heart = Heart(
             self._annunciator,
             self._bridge,
@@ -138,6 +149,7 @@ class Service:
             *self._checks.tasks(),
             *self._printing.tasks(),
             *upkeep.tasks(self._office, self._annunciator, self._may_erase),
+            *(self._readiness.tasks() if self._readiness else ()),
             *Renewal(self._folder, self._link.open).tasks(),
             *(self._pair.tasks(create_port(self._pair, self._duty)) if self._pair else ()),
         ]
@@ -202,6 +214,14 @@ class Service:
             disk=self._duty.is_sound(),
             bridge=self._bridge.can_ring(),
         )
+
+    def _working_parts(self) -> dict[str, bool]:
+        """A new release is judged by these names, so none may change."""
+        return {
+            "gateway": self._link.is_up(),
+            "bridge": self._bridge.report is not None and not self._bridge.is_silent(),
+            "lamp": self._bridge.can_ring(),
+        }
 
     def _health(self) -> tuple[dict[str, object], int]:
         checks = {"link": self._link.is_up(), "bridge": self._bridge.is_up()}

@@ -39,14 +39,17 @@ from appliance.gateway.register.feature import feature as register
 from appliance.gateway.register.gate import Gate
 from appliance.gateway.settings import GatewayFolder
 from appliance.gateway.statistics.feature import feature as statistics
+from appliance.gateway.updates.readiness import GatewayReadiness
 from appliance.gateway.upkeep.feature import feature as upkeep
 from appliance.geo.atlas import Atlas
 from appliance.geo.errors import GeoError
 from appliance.geo.pack import Pack
 from appliance.runtime import serving
+from appliance.runtime.config import WebPort
 from appliance.runtime.link.protocol import FRAME_BYTES
 from appliance.runtime.link.server import LinkServer
 from appliance.runtime.link.switchboard import Switchboard
+from appliance.runtime.proofs import Proofs
 from appliance.runtime.web import assets
 from appliance.runtime.web.maps import map_routes
 from appliance.runtime.web.site import create_site
@@ -75,6 +78,7 @@ class Service:
             folder, self._store, self._board, AddressBook(pack), Directory(self._store), operations
         )
         self._monitor = Monitor(grounds)
+        self._readiness = self._meet_updater()
         office = (build(grounds) for build in (register, applications, bulk, mailings, statistics, audit))
         swept = Feature.of([*office, self._monitor.feature()])
         self._grounds, self._features = grounds, Feature.of([swept, upkeep(grounds, swept.sweeps)])
@@ -104,6 +108,7 @@ class Service:
                 serving.every(SCANNER_CHECK_S, self._darkroom.check_scanner),
                 serving.every(usage.EVERY_S, self._gate.usage.make_round),
                 *self._features.tasks,
+                *(self._readiness.tasks() if self._readiness else ()),
             ]
         )
 
@@ -139,6 +144,21 @@ class Service:
 
     def fleet_port(self) -> Flask:
         return fleet_port.create_app(self._monitor, self._atlas, self._folder.secret("fleet page"))
+
+    def _meet_updater(self) -> GatewayReadiness | None:
+        settings = self._settings
+        if settings.updates is None:
+            return None
+        pages: dict[str, tuple[WebPort, str]] = {"callers": (settings.callers, "/")}
+        if settings.fleet:
+            pages["fleet"] = (settings.fleet, "/login")
+        proofs = Proofs(self._store, pages)
+        return GatewayReadiness(settings.updates, self._store, proofs, self._working_parts)
+
+    def _working_parts(self) -> dict[str, bool]:
+        """A new release is judged by these names, so none may change."""
+        sightings = self._monitor.lookout.sightings.values()
+        return {"pack": not self._router.is_blind, "units": any(each.is_working for each in sightings)}
 
 
 def _open_pack(path: Path | None) -> tuple[Pack | None, Atlas | None]:

@@ -15,6 +15,7 @@ Stage = Literal[
     "refused",  # the bundle's signature, architecture or content; nothing has changed
     "rolled-back",  # it was tried, and the release before is running again
 ]
+UNDER_WAY: tuple[Stage, ...] = ("installing", "installed", "trial")
 FAILED: tuple[Stage, ...] = ("refused", "rolled-back")
 
 

@@ -93,6 +93,7 @@ class Updates(Settings):
 
     inbox: LocalPath
     run: LocalPath
+    quiet_s: Annotated[float, Field(ge=0, le=3600)] = 60  # between the last call and a restart
 
 
 class Site(Settings):

@@ -2,9 +2,7 @@
 
 import http.client
 import json
-import ssl
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from functools import partial
 
 from appliance.desk.health import devices
@@ -19,9 +17,9 @@ from appliance.rules.findings import Finding
 from appliance.runtime import config
 from appliance.runtime.errors import InputError, RefusedError
 from appliance.runtime.link.lines import Line
+from appliance.runtime.proofs import PATIENCE_S, UNANSWERED, ask_own_port
 from firmware_bridge.wiring import FILE, Wiring
 
-PATIENCE_S = 4
 HEADER = "Hinomi-Doctor"
 
 
@@ -69,13 +67,10 @@ class Health(Fact):
 
 
 def _ask_desk(folder: DeskFolder, headers: dict[str, str]) -> Health | None:
-    port = folder.settings.console
-    host = port.listen.from_here().host
-    # It is our own port, and its certificate is for the name that browsers use.
-    tls = ssl._create_unverified_context() if port.certificate else None  # noqa: S323
     try:
-        return Health.model_validate_json(_get(host, port.listen.port, tls, "/health", headers))
-    except (OSError, ValueError, http.client.HTTPException):
+        _, body = ask_own_port(folder.settings.console, "/health", headers)
+        return Health.model_validate_json(body)
+    except (*UNANSWERED, ValueError):
         return None
 
 
@@ -116,17 +111,6 @@ def _partner(folder: DeskFolder) -> Iterator[Finding]:
             yield found(grade="fault", code="pair-no-spare", detail=str(error))
         else:
             yield found(detail=f"{other.unit}: {other.role}")
-
-
-def _get(host: str, port: int, tls: ssl.SSLContext | None, path: str, headers: dict[str, str]) -> bytes:
-    connection = (
-        http.client.HTTPSConnection(host, port, timeout=PATIENCE_S, context=tls)
-        if tls
-        else http.client.HTTPConnection(host, port, timeout=PATIENCE_S)
-    )
-    with closing(connection):
-        connection.request("GET", path, headers=headers)
-        return connection.getresponse().read()
 
 
 def _bridge(folder: DeskFolder) -> Iterator[Finding]:

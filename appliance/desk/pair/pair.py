@@ -34,6 +34,7 @@ from appliance.desk.pair.trust import Trust, line_to_colleague
 from appliance.desk.settings import DeskFolder
 from appliance.rules.call_events import Desk
 from appliance.rules.findings import Finding
+from appliance.rules.restarts import Intent, Side
 from appliance.rules.takeover import STEP_DOWN_S, Fitness, Stance
 from appliance.runtime import serving
 from appliance.runtime.errors import RefusedError
@@ -74,6 +75,7 @@ class Pair:
         self._board = Switchboard()
         self._certificate = b""  # of whoever answered our last dial
         self._conflicts = 0
+        self.intent = Intent()
         self.partner = Partner(identity.unit)
         self.trust = Trust(identity, unit.disk)
         self.sessions = SharedSessions(folder.secret("console"), unit.disk, unit.store)
@@ -157,6 +159,19 @@ class Pair:
             trouble=self._link.trouble,
         )
 
+    def side(self) -> Side:
+        return Side(
+            **dict(self.post.stance) | {"unit": self.desk.unit},
+            role=self.post.role,
+            has_line=self._unit.own_line() is not None,
+            intent=self.intent,
+        )
+
+    def checks(self) -> dict[str, bool]:
+        own = self.post.stance
+        is_level = self.partner.pulse is not None and self._copy.is_in_step and own.fitness.copied
+        return {"partner": is_level, "keepalived": own.kept}
+
     def findings(self) -> list[Finding]:
         found, fault = list(self.post.findings), partial(Finding, topic="pair", grade="fault")
         if self._conflicts:
@@ -190,10 +205,8 @@ class Pair:
 
     def _pulse(self) -> Pulse:
         return Pulse(
-            **dict(self.post.stance) | {"unit": self.desk.unit} | pulse.of_alarms(self._unit.annunciator),
-            role=self.post.role,
+            **dict(self.side()) | pulse.of_alarms(self._unit.annunciator),
             version=self._version,
-            has_line=self._unit.own_line() is not None,
             feed=self._copy.length,
             copied_percent=self.catching_up.percent(),
             printing=self._unit.is_printing(),

@@ -7,7 +7,7 @@ from pydantic import OnErrorOmit
 from appliance.desk.alarms.annunciator import Annunciator
 from appliance.rules.alarms import Alarm
 from appliance.rules.facts import Fact
-from appliance.rules.takeover import Role, Stance
+from appliance.rules.restarts import Side
 from appliance.runtime.events import Event
 
 SIGNAL = "pulse"
@@ -17,12 +17,10 @@ SILENCE_S = 1.5
 MOST_FAULTS, MOST_CALLS = 16, 50
 
 
-class Pulse(Stance):
+class Pulse(Side):
     """How a unit stands just now. It is sent beside the feed, so that it is heard whatever the disk does."""
 
-    role: Role = "spare"
     version: str = ""
-    has_line: bool = False  # of its own, to the gateway
     feed: int = 0  # the length of its feed
     copied_percent: int = 100
     printing: bool = False

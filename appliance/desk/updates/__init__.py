@@ -1,0 +1,1 @@
+"""A unit's part in an update: fetching the bundle, and choosing the moment to restart."""

@@ -1,0 +1,1 @@
+"""Updates: the gateway's own, and rolling releases out to the fleet."""
