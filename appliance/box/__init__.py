@@ -1,0 +1,1 @@
+"""What runs on, or makes, the appliance box itself."""
