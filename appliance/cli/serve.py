@@ -4,13 +4,12 @@ Each role is imported inside its command: the gateway and the desk must be patch
 loaded, and the bridge never.
 """
 
-import logging
 from pathlib import Path
 
 import click
 
 from appliance.cli.options import desk_option, gateway_option
-from appliance.runtime import collector, green
+from appliance.runtime import collector, green, logs
 from appliance.runtime.errors import InputError
 
 
@@ -24,7 +23,7 @@ def serve() -> None:
 def gateway(path: Path) -> None:
     """The central service."""
     green.patch()
-    _log_to_stderr()
+    logs.to_stderr()
     from appliance.gateway.service import Service
     from appliance.gateway.settings import GatewayFolder
 
@@ -36,7 +35,7 @@ def gateway(path: Path) -> None:
 def desk(path: Path) -> None:
     """A unit's relay, alarms and console."""
     green.patch()
-    _log_to_stderr()
+    logs.to_stderr()
     from appliance.desk.service import Service
     from appliance.desk.settings import DeskFolder
 
@@ -47,7 +46,7 @@ def desk(path: Path) -> None:
 @desk_option
 def bridge(path: Path) -> None:
     """A unit's lamps and buzzer."""
-    _log_to_stderr()
+    logs.to_stderr()
     from appliance.runtime import config
     from firmware_bridge import service
     from firmware_bridge.wiring import FILE, Wiring
@@ -56,13 +55,3 @@ def bridge(path: Path) -> None:
         raise InputError(f"{path} has no {FILE}: run `hinomi desk init`, or name another folder")
     collector.resume()
     service.run(config.load(path / FILE, Wiring), path)
-
-
-def _log_to_stderr() -> None:
-    logging.basicConfig(
-        level=logging.INFO,
-        format="%(asctime)s %(levelname)s %(name)s: %(message)s",
-        datefmt="%Y-%m-%dT%H:%M:%S%z",
-    )
-    # These would repeat at every redial what the link reports once.
-    logging.getLogger("websocket").setLevel(logging.CRITICAL)

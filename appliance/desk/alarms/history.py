@@ -26,6 +26,10 @@ class Change(NamedTuple):
     cause: str = ""  # for an alarm, who acted on it
     unit: str | None = None  # the partner's name, on a copy of its history
 
+    @property
+    def impersonal_cause(self) -> str:
+        return self.cause if self.kind in ("output", "device") else ""
+
 
 class HistoryRow(Model):
     id = AutoField()
@@ -46,7 +50,7 @@ class History:
         self._unwritten: deque[Change] = deque(maxlen=UNWRITTEN)
 
     def note(self, change: Change) -> None:
-        log.info("%s %s: %s %s", change.kind, change.name, change.state, change.cause)
+        log.info("%s %s: %s %s", change.kind, change.name, change.state, change.impersonal_cause)
         self._unwritten.append(change)
 
     def make_round(self) -> None:
@@ -59,9 +63,11 @@ class History:
                     self._unwritten.popleft()
 
 
-def page(db: Database, kind: Kind | None, until: date | None, before: int | None) -> list[tuple[int, Change]]:
+def page(
+    db: Database, kind: Kind | None, until: date | None, before: int | None, size: int = PAGE
+) -> list[tuple[int, Change]]:
     """Newest first, in the order in which they happened whatever the clock said."""
-    query = HistoryRow.select().order_by(HistoryRow.id.desc()).limit(PAGE)
+    query = HistoryRow.select().order_by(HistoryRow.id.desc()).limit(size)
     if kind:
         query = query.where(HistoryRow.kind == kind)
     if until:

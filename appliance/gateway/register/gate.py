@@ -33,7 +33,7 @@ class Gate:
             raise RefusedError("throttled", "too many wrong URLs from this address")
         self._guesses.fail(address)
         if self._guesses.exhausted(address):
-            log.warning("throttling %s after %d wrong personal URLs", address, GUESSES)
+            log.warning("throttling an address after %d wrong personal URLs", GUESSES)  # it may be a caller's
         raise RefusedError("unauthorised", "this personal URL is not valid")
 
     def find(self, token: str, *, admitted: bool = False) -> Pass | None:
