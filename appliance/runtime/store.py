@@ -6,7 +6,7 @@ Models are bound to no database: every query is given the `db` of the transactio
 import logging
 import os
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,12 +25,15 @@ T = TypeVar("T")
 BUSY_S = 2  # how long to wait for another process
 REBUILT_PAGES = 1000  # as many as SQLite writes in one of its own checkpoints
 _FAILURES = (DatabaseError, InterfaceError, sqlcipher.Error)
-_PRAGMAS = (
+_READING_PRAGMAS = (
     ("cipher_log_level", "NONE"),
+    ("temp_store", "memory"),  # temporary files would not be encrypted
+)
+_PRAGMAS = (
+    *_READING_PRAGMAS,
     ("journal_mode", "wal"),
     ("synchronous", "full"),  # NORMAL loses acknowledged commits in a power cut
     ("secure_delete", "on"),
-    ("temp_store", "memory"),  # temporary files would not be encrypted
     ("foreign_keys", "on"),
 )
 
@@ -203,11 +206,29 @@ def copy_store(path: Path, key: bytes, target: Path) -> None:
         raise StoreError(f"{path}: the store is damaged ({finding})")
 
 
-def _connect(path: Path, key: bytes) -> Database:
+@contextmanager
+def peeking(path: Path, key: bytes) -> Iterator[Database]:
+    """Read a store that may be in use or another user's, and neither make nor change a file."""
+    if not path.is_file():
+        raise StoreError(f"{path}: there is no store here")
+    path = path.resolve()
+    # Even read-only, SQLite makes these two unless it is told that nobody writes. Without them nobody does.
+    has_log = all(path.with_name(path.name + ending).exists() for ending in ("-wal", "-shm"))
+    uri = f"{path.as_uri()}?mode=ro&{'readonly_shm' if has_log else 'immutable'}=1"
+    try:
+        with closing(_connect(uri, key, _READING_PRAGMAS)) as db:
+            yield db
+    except _FAILURES as error:
+        raise StoreError(f"{path}: cannot read the store ({error})") from error
+
+
+def _connect(place: Path | str, key: bytes, pragmas: Sequence[tuple[str, str]] = _PRAGMAS) -> Database:
+    """To a path, or to a `file:` URI."""
     db: Database = SqlCipherDatabase(
-        str(path),
+        str(place),
+        uri=isinstance(place, str),
         passphrase=f"x'{key.hex()}'",
-        pragmas=_PRAGMAS,
+        pragmas=pragmas,
         thread_safe=False,
         check_same_thread=False,
         timeout=BUSY_S,

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
 
-from peewee import Database, IntegerField, Model, TextField
+from peewee import SQL, Database, IntegerField, Model, TextField
 
 from appliance.rules.fleet import Grade
 from appliance.rules.retention import YEAR, Retention, cutoff
@@ -74,6 +74,11 @@ def page(db: Database, centre: str, unit: str = "", before: datetime | None = No
     # One query each, so that each reads only the end of an index.
     rows = [row for whose in (centre, "") for row in query.where(SpellRow.centre == whose).execute(db)]
     return sorted(map(_spell, rows), key=lambda spell: spell.began_at, reverse=True)[:PAGE]
+
+
+def latest(db: Database, count: int) -> list[Spell]:
+    """Of the whole fleet. By the order of writing, which needs no index."""
+    return [_spell(row) for row in SpellRow.select().order_by(SQL("rowid DESC")).limit(count).execute(db)]
 
 
 def sweep(db: Database, _: Retention, now: datetime) -> int:
