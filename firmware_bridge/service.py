@@ -5,6 +5,7 @@ import fcntl
 import logging
 import signal
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from socketserver import BaseServer, StreamRequestHandler, ThreadingUnixStreamServer
@@ -28,7 +29,7 @@ class _StrictLook(Look, extra="forbid"):
 _LINE: TypeAdapter[Wanted | _StrictLook] = TypeAdapter(Wanted | _StrictLook)
 
 
-def run(wiring: Wiring, folder: Path) -> None:
+def run(wiring: Wiring, folder: Path, ticked: Callable[[], None] = lambda: None) -> None:
     """Until SIGTERM or SIGINT, after which every output is off."""
     path = folder / wiring.socket
     memory, pairing = Memory(path.with_suffix(".last")), Pairing(folder)
@@ -52,6 +53,7 @@ def run(wiring: Wiring, folder: Path) -> None:
             )
             while not stop.wait(TICK_S):
                 panel.tick()
+                ticked()
             memory.forget()  # only when asked to stop: after a crash, the next bridge rings on
         finally:
             panel.close()

@@ -48,10 +48,11 @@ def bridge(path: Path) -> None:
     """A unit's lamps and buzzer."""
     logs.to_stderr()
     from appliance.runtime import config
+    from appliance.runtime.watchdog import Watchdog
     from firmware_bridge import service
     from firmware_bridge.wiring import FILE, Wiring
 
     if not (path / FILE).is_file():
         raise InputError(f"{path} has no {FILE}: run `hinomi desk init`, or name another folder")
     collector.resume()
-    service.run(config.load(path / FILE, Wiring), path)
+    service.run(config.load(path / FILE, Wiring), path, Watchdog().feed)

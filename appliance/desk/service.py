@@ -53,6 +53,7 @@ from appliance.runtime.link.server import LinkServer
 from appliance.runtime.link.switchboard import Switchboard
 from appliance.runtime.proofs import Proofs
 from appliance.runtime.store import StoreError
+from appliance.runtime.watchdog import Watchdog
 
 ALARMS_S = 0.25
 WATCH_S = 0.5
@@ -137,9 +138,10 @@ class Service:
             self._calls_changed,
             self._pair.partner.may_have_console if self._pair else None,
         )
+        watchdog = Watchdog()
         rounds = [
-            serving.every(ALARMS_S, self._annunciator.refresh),
-            serving.every(WATCH_S, watch.make_round),
+            serving.every(ALARMS_S, watchdog.watching(self._annunciator.refresh)),
+            serving.every(WATCH_S, watchdog.watching(watch.make_round)),
             serving.every(lifeboat.EVERY_S, self._duty.make_round),
             serving.every(reserve.EVERY_S, partial(reserve.replenish, self._folder)),
             serving.every(history.EVERY_S, self._history.make_round),

@@ -50,6 +50,7 @@ from appliance.runtime.link.protocol import FRAME_BYTES
 from appliance.runtime.link.server import LinkServer
 from appliance.runtime.link.switchboard import Switchboard
 from appliance.runtime.proofs import Proofs
+from appliance.runtime.watchdog import Watchdog
 from appliance.runtime.web import assets
 from appliance.runtime.web.maps import map_routes
 from appliance.runtime.web.site import create_site
@@ -88,6 +89,7 @@ class Service:
     def run(self) -> NoReturn:
         settings = self._settings
         private = [serving.listen_for_browsers(settings.fleet, self.fleet_port())] if settings.fleet else []
+        watch = Watch(self._store, self._exchange, self._board, settings.timers)
         serving.run(
             [
                 serving.listen(
@@ -99,9 +101,7 @@ class Service:
                 serving.every(renewals.EVERY_S, partial(renewals.renew_port, self._store, self._authority)),
                 serving.listen_for_browsers(settings.callers, self.caller_port()),
                 *private,
-                serving.every(
-                    WATCH_S, Watch(self._store, self._exchange, self._board, settings.timers).make_round
-                ),
+                serving.every(WATCH_S, Watchdog().watching(watch.make_round)),
                 serving.every(
                     WATCH_S, Postman(self._store, settings.mail, self._callbacks.report).make_round
                 ),
