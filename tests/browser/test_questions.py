@@ -132,3 +132,27 @@ def test_the_dispatchers_words_come_before_the_questions_which_can_be_resumed(ph
     expect(button(phone, "自分")).to_be_hidden()
     press(phone, "質問の つづきに 答える", "自分")
     expect(console.locator("#findings li")).to_have_text(["種別 けが", "傷病者 自分"])
+
+
+# Whether it would take a tap, at the instant of each move.
+WATCH_MOVES = """(answer) => {
+  let { top } = answer.getBoundingClientRect();
+  window.moves = [];
+  new MutationObserver(() => {
+    const now = answer.getBoundingClientRect();
+    if (now.top !== top) moves.push(answer.contains(document.elementFromPoint(now.left + 9, now.top + 9)));
+    top = now.top;
+  }).observe(document.body, { subtree: true, childList: true, attributes: true });
+}"""
+
+
+def test_answers_that_the_acceptance_has_just_moved_take_no_tap(phone, console):
+    press(phone, "通報する", "救急", "自宅")
+    expect(phone.get_by_text("消防に 届きました")).to_be_visible()
+    expect(phone.locator(".settling")).to_have_count(0)
+    button(phone, "けが").evaluate(WATCH_MOVES)
+    press(console, "受理")
+    expect(phone.get_by_text("通報を受理しました")).to_be_visible()
+    assert set(phone.evaluate("moves")) == {False}
+    press(phone, "けが")
+    expect(console.locator("#findings li")).to_have_text(["種別 けが"])

@@ -33,6 +33,7 @@ export function setUpConversation(feed) {
     if (call && call.emergency !== state.emergency) return go(screenOf(call)); // opened by a mailed link
     composer.show(state.call);
 
+    const questionWasAt = $("#question").getBoundingClientRect().top;
     const lines = feed.transcript(state.call, "caller");
     const marks = marksOf(lines, call);
     const theirs = lines.filter((line) => line.side === "dispatcher");
@@ -53,6 +54,8 @@ export function setUpConversation(feed) {
     }
     $("#typing").hidden = typing.call !== state.call || performance.now() > typing.until;
     write($("#typing"), say("typing"));
+    // News of the call moves the answers, and a tap that is on its way would give the wrong one.
+    if ($("#question").getBoundingClientRect().top !== questionWasAt) settle($("#question"));
   }
 
   onItem($("#lines"), (id) => {

@@ -9,7 +9,7 @@ const SETTLE_MS = 350;
 export const STEPS = new Set(["kind", "where", "saved", "away"]);
 
 const listeners = [];
-let settling;
+const settling = new Map();
 
 export const current = () => (history.state?.screen ? history.state : START);
 
@@ -35,10 +35,11 @@ export function remember(fields) {
 }
 
 /** Takes no tap for a moment, because what is under the finger has just changed. */
-export function settle() {
-  $("main").classList.add("settling");
-  clearTimeout(settling);
-  settling = setTimeout(() => $("main").classList.remove("settling"), SETTLE_MS);
+export function settle(part = $("main")) {
+  part.classList.add("settling");
+  clearTimeout(settling.get(part));
+  const timer = setTimeout(() => part.classList.remove("settling"), SETTLE_MS);
+  settling.set(part, timer);
 }
 
 export function show() {
