@@ -224,7 +224,9 @@ def test_with_consent_the_phone_sounds_and_flashes_even_after_completion(demo, c
     phone = screens.phone(demo.caller_url(), script=spy("OscillatorNode.prototype.start"))
     beacon = phone.get_by_role("dialog")
     connect(phone, console)
-    press(console, "聴取完了", "はい", "端末を鳴らす", "はい")
+    press(console, "聴取完了", "はい")
+    expect(console.locator("#talk-title")).to_have_text("完了")  # the buttons change places with it
+    press(console, "端末を鳴らす", "はい")
     press(beacon, "いいえ")
     expect(console.get_by_text("通報者が断りました")).to_be_visible()
     assert spied(phone, "start") == []

@@ -16,8 +16,9 @@ def test_two_dispatchers_hold_resume_and_see_who_has_which(demo, phone, console,
     with Phone(demo.caller_url()) as other:
         other.dial("fire")
     press(console, "受理")
-    held = colleague.locator("#calls .row", has_text="保留中")
-    held.click()
+    # Until then the ringing band comes and goes, and the list moves with it.
+    expect(colleague.locator('#calls [data-status="active"]')).to_contain_text("火事")
+    colleague.locator("#calls .row", has_text="保留中").click()
     press(colleague, "再開")
     expect(message_box(colleague)).to_be_focused()
     for page in (console, colleague):

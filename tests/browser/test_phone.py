@@ -103,10 +103,10 @@ def test_what_is_typed_during_an_outage_follows_in_order_even_across_a_reload(de
         message_box(phone).fill("書きかけ")
         phone.context.set_offline(True)
         demo.kill("gateway")
-    with console_of(demo):
-        phone.goto("about:blank")
-        phone.context.set_offline(False)
-        phone.go_back()
+    expect(console.locator(".line.unsent")).to_have_count(0)  # so that the reply is numbered first
+    phone.goto("about:blank")
+    phone.context.set_offline(False)
+    phone.go_back()
     expect(message_box(phone)).to_have_value("書きかけ")
     for page in (phone, console):
         expect(transcript(page)).to_have_text(["返事", "一", "二"])

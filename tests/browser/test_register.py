@@ -104,6 +104,6 @@ def test_an_address_that_is_found_before_the_map_has_loaded_is_shown_on_it(demo,
     console.keyboard.insert_text("豊中市蛍池中町３－２")
     console.keyboard.press("Enter")
     expect(console.get_by_text("大阪府豊中市 螢池中町三丁目 / 豊中市消防局")).to_be_visible()
-    (request,) = held
+    (request,) = eventually(lambda: console.title() and held)  # a route is only served inside some other call
     request.continue_()
     expect(console.locator(".map-sought")).to_be_in_viewport()

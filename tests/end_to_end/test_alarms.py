@@ -135,8 +135,10 @@ def test_an_inspection_tests_each_output_names_who_confirmed_it_and_prints(room)
     for sheet in (printed.read_bytes(), downloaded):
         for said in ("日常点検記録", "a(night)", "チャット灯不良", "ブザー正常", "<球切れ>", "ディスク"):
             assert said in paper.text(sheet)
-    tested = sql(room.site.path / "a", "SELECT DISTINCT name, state FROM history WHERE cause = 'test'")
-    assert dict(tested) == dict.fromkeys(WELL, "on") | {"ready": "off"}
+    tested = "SELECT DISTINCT name, state FROM history WHERE cause = 'test'"
+    eventually(
+        lambda: dict(sql(room.site.path / "a", tested)) == dict.fromkeys(WELL, "on") | {"ready": "off"}
+    )
 
     eventually(lambda: room.site.outputs("a")["call"] == "off")
     try_each()
@@ -185,7 +187,7 @@ def test_a_desk_that_cannot_write_rings_shows_and_answers_and_then_keeps_it_all(
     console.connect()
     with console:
         assert [console.call(each)["status"] for each in (before, call)] == ["active"] * 2
-        assert sql(room.site.path / "a", "SELECT count(*) FROM event WHERE standing != 'settled'") == [(0,)]
+        eventually(lambda: not sql(room.site.path / "a", "SELECT id FROM event WHERE standing != 'settled'"))
     assert run("audit", "verify", "--dir", room.site.path / "a").returncode == 0
 
 

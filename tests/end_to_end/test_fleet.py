@@ -113,7 +113,7 @@ def test_a_centre_with_no_working_unit_tops_the_list_and_its_calls_go_to_the_bac
     for call in (waiting, fresh):
         for kind in ("call.accepted", "call.completed"):
             units["south"].link.send(kind, call, ring=1, heard=0, by=by, at="2026-01-01T00:00:00Z")
-    assert float(eventually(lambda: operator.centres()["north"]["availability"])) < 100
+    eventually(lambda: float(operator.centres()["north"]["availability"] or 100) < 100, "the outage to count")
     assert operator.centres()["south"]["availability"] == "100.000"
 
 

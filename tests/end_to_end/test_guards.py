@@ -78,7 +78,8 @@ def test_a_frame_over_the_limit_closes_the_link_and_nothing_else(demo, phone):
     with pytest.raises(LINK_ERRORS):
         phone.dial(landmark="x" * 1_100_000)
     with Phone(demo.caller_url()) as again:
-        assert all(call["status"] == "completed" for call in again.calls.values())
+        # The last test's call was completed at the desk, and the gateway may not have heard yet.
+        eventually(lambda: all(call["status"] == "completed" for call in list(again.calls.values())))
 
 
 def test_one_caller_can_neither_read_nor_write_anothers_call(demo, phone):
@@ -202,16 +203,9 @@ def test_no_secret_name_or_message_is_in_any_store_or_log(demo, phone):
         eventually(lambda: console.texts(call_id))
     assert http().get(f"{demo.caller_url()}/map/features?box=x").status_code == 400
     secrets = [urlsplit(demo.caller_url()).path[3:], demo.login()["password"], "消防 太郎", "ないしょの話"]
-    files = [
-        path
-        for name in ("gateway", NORTH, "logs")
-        for path in (demo.path / name).rglob("*")
-        if path.is_file()
-    ]
+    files = demo.files("gateway", NORTH, "logs")
     assert {"gateway.db", "desk.db", "gateway.log"} <= {path.name for path in files}
-    assert [
-        (path, secret) for path in files for secret in secrets if secret.encode() in path.read_bytes()
-    ] == []
+    assert [(path, secret) for path in files for secret in secrets if secret.encode() in files[path]] == []
 
 
 def test_guessing_is_throttled_but_a_valid_caller_at_the_same_address_gets_through(demo):

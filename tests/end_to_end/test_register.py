@@ -260,12 +260,6 @@ def test_no_name_address_or_url_that_a_registrar_handled_is_in_any_file(demo, re
     url = registrar.issue(registrar.register(form))
     assert registrar.search("秘密 守")
     secrets = [form["name"], form["kana"], form["medical"], form["email"], "%E7%A7%98%E5%AF%86", url[-43:]]
-    files = [
-        path
-        for name in ("gateway", NORTH, "logs")
-        for path in (demo.path / name).rglob("*")
-        if path.is_file()
-    ]
-    contents = [*(path.read_bytes() for path in files), str(registrar.session.cookies).encode()]
+    contents = [*demo.files("gateway", NORTH, "logs").values(), str(registrar.session.cookies).encode()]
     assert len(contents) > 10
     assert [secret for secret in secrets for content in contents if secret.encode() in content] == []

@@ -172,7 +172,7 @@ def test_a_caller_who_writes_in_a_call_that_the_desk_has_erased_rings_it(site, a
         phone.say(call, "また痛い")
         site.await_outputs("a", RINGING)
         console.accept(call)
-        assert console.texts(call) == ["先月の話", "また痛い"]
+        eventually(lambda: console.texts(call) == ["先月の話", "また痛い"], "the chat to be fetched again")
         console.complete(call)
         phone.call(call, status="completed")
 

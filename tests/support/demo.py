@@ -6,7 +6,7 @@ import os
 import signal
 import subprocess
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from unittest.mock import ANY
 
 import requests
@@ -119,6 +119,14 @@ class Demo:
 
     def mail(self):
         return html.unescape(http().get(self.info["mail"]).text)
+
+    def files(self, *folders):
+        """The content of each. A running process renames its drafts, so one that is listed may be gone."""
+        found = {}
+        for path in (path for name in folders for path in (self.path / name).rglob("*") if path.is_file()):
+            with suppress(FileNotFoundError):
+                found[path] = path.read_bytes()
+        return found
 
     def logs(self):
         return "\n".join(path.read_text() for path in sorted((self.path / "logs").iterdir()))
