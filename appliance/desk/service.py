@@ -40,7 +40,9 @@ from appliance.desk.relay.uplinks import Uplinks
 from appliance.desk.settings import DeskFolder
 from appliance.desk.status.inspecting import Inspector
 from appliance.desk.status.pages import status_pages
+from appliance.desk.updates.findings import UNUSED
 from appliance.desk.updates.readiness import UnitReadiness
+from appliance.desk.updates.unit import UnitUpdates
 from appliance.desk.upkeep import rounds as upkeep
 from appliance.rules.call_events import Desk
 from appliance.rules.heartbeat import Role
@@ -48,6 +50,7 @@ from appliance.rules.presence import Here
 from appliance.rules.takeover import Fitness
 from appliance.runtime import journal, serving
 from appliance.runtime.audit import seals
+from appliance.runtime.config import Updates
 from appliance.runtime.link.protocol import Signal
 from appliance.runtime.link.server import LinkServer
 from appliance.runtime.link.switchboard import Switchboard
@@ -90,27 +93,21 @@ class Service:
                 # During a long write a unit sends no pulse, and its partner would give it up.
                 events_a_write=port.PAGE_ENTRIES if self._pair else journal.PAGE_ENTRIES,
                 hear_of_units=self._pair.hear_gateway if self._pair else lambda *_: None,
+                hear_orders=lambda orders: self._updates.hear(orders) if self._updates else None,
             ),
             self._pair.detour if self._pair else None,
         )
         self._office = Office(folder, self._store, Gateway(self._link))
         self._printing = PrintRoom(self._office, self._duty, self._sightings)
         self._checks = Checks(folder)
-        self._readiness = None
-        if settings.updates:
-            self._readiness = UnitReadiness(
-                settings.updates,
-                self._duty,
-                Proofs(self._store, {"console": (settings.console, "/login")}),
-                self._working_parts,
-                self._pair,
-            )
+        self._updates = self._meet_updater(settings.updates) if settings.updates else None
         self._heart = Heart(
             self._annunciator,
             self._bridge,
             self._checks,
             role=self._role,
             via=self._link.via,
+            update=lambda: self._updates.news if self._updates else None,
             send=self._link.signal,
         )
         self._doctors_word = doctor.password(folder).encode()
@@ -120,6 +117,7 @@ class Service:
         self._annunciator.is_starting = lambda: not (self._link.has_been_up and self._checks.have_looked())
         parts = (self._link, self._bridge, self._duty, self._printing, self._checks, self._inspector)
         self._annunciator.watch(*(part.findings for part in parts))
+        self._annunciator.watch(self._updates.findings if self._updates else lambda: [UNUSED])
         self._bridge.role = self._role
         if self._pair:
             self._annunciator.watch(self._pair.findings)
@@ -151,7 +149,7 @@ class Service:
             *self._checks.tasks(),
             *self._printing.tasks(),
             *upkeep.tasks(self._office, self._annunciator, self._may_erase),
-            *(self._readiness.tasks() if self._readiness else ()),
+            *(self._updates.tasks() if self._updates else ()),
             *Renewal(self._folder, self._link.open).tasks(),
             *(self._pair.tasks(create_port(self._pair, self._duty)) if self._pair else ()),
         ]
@@ -203,6 +201,11 @@ class Service:
             changed=self._calls_changed,
         )
         return Pair(self._folder, settings, unit)
+
+    def _meet_updater(self, settings: Updates) -> UnitUpdates:
+        proofs = Proofs(self._store, {"console": (self._folder.settings.console, "/login")})
+        readiness = UnitReadiness(settings, self._duty, proofs, self._working_parts, self._pair)
+        return UnitUpdates(self._folder.path, readiness, self._link.open)
 
     def _role(self) -> Role:
         return self._pair.post.role if self._pair else "single"

@@ -39,6 +39,7 @@ from appliance.gateway.register.feature import feature as register
 from appliance.gateway.register.gate import Gate
 from appliance.gateway.settings import GatewayFolder
 from appliance.gateway.statistics.feature import feature as statistics
+from appliance.gateway.updates.office import UpdateOffice
 from appliance.gateway.updates.readiness import GatewayReadiness
 from appliance.gateway.upkeep.feature import feature as upkeep
 from appliance.geo.atlas import Atlas
@@ -79,9 +80,9 @@ class Service:
             folder, self._store, self._board, AddressBook(pack), Directory(self._store), operations
         )
         self._monitor = Monitor(grounds)
-        self._readiness = self._meet_updater()
+        self._updates = UpdateOffice(grounds, self._monitor, self._meet_updater())
         office = (build(grounds) for build in (register, applications, bulk, mailings, statistics, audit))
-        swept = Feature.of([*office, self._monitor.feature()])
+        swept = Feature.of([*office, self._monitor.feature(), self._updates.feature()])
         self._grounds, self._features = grounds, Feature.of([swept, upkeep(grounds, swept.sweeps)])
         self._exchange.is_down = self._monitor.lookout.is_down
         self._exchange.reactions += [self._callbacks.react, operations.react, *self._features.reactions]
@@ -108,7 +109,6 @@ class Service:
                 serving.every(SCANNER_CHECK_S, self._darkroom.check_scanner),
                 serving.every(usage.EVERY_S, self._gate.usage.make_round),
                 *self._features.tasks,
-                *(self._readiness.tasks() if self._readiness else ()),
             ]
         )
 
@@ -136,14 +136,24 @@ class Service:
         app = Flask("units", static_folder=None)
         app.register_blueprint(unit_routes(self._store, self._router, self._board))
         app.register_blueprint(enrolment_routes(self._store, self._authority))
+        app.register_blueprint(self._updates.unit_routes())
         app.config["MAX_CONTENT_LENGTH"] = FRAME_BYTES
         app.register_blueprint(staff_routes(self._grounds, self._features))
-        link = UnitLink(self._store, self._exchange, self._router, self._monitor.roll, self._monitor.vitals)
+        link = UnitLink(
+            self._store,
+            self._exchange,
+            self._router,
+            self._monitor.roll,
+            self._monitor.vitals,
+            self._updates.orders,
+        )
         LinkServer(app, link, self._board)
         return app
 
     def fleet_port(self) -> Flask:
-        return fleet_port.create_app(self._monitor, self._atlas, self._folder.secret("fleet page"))
+        app = fleet_port.create_app(self._monitor, self._atlas, self._folder.secret("fleet page"))
+        app.register_blueprint(self._updates.fleet_pages())
+        return app
 
     def _meet_updater(self) -> GatewayReadiness | None:
         settings = self._settings

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from pydantic import Field, field_validator, model_validator
 
 from appliance.gateway.monitoring.settings import AlertSettings
+from appliance.gateway.updates.settings import RolloutSettings
 from appliance.rules.escalation import GatewayTimers
 from appliance.rules.facts import MailAddress
 from appliance.rules.retention import Retention
@@ -39,6 +40,7 @@ class GatewaySettings(Site):
     mail: MailSettings | None = None
     operations_mail: MailAddress | None = None
     alerts: AlertSettings = AlertSettings()
+    rollouts: RolloutSettings = Field(default_factory=dict)  # type: ignore[assignment]  # so that its shelf is beside the file
     retention: Retention = Retention()
     reminder_days: Annotated[int, Field(ge=0, le=3660)] = 365  # 0 sends none
     callback_minutes: Annotated[float, Field(gt=0, le=24 * 60)] = 60

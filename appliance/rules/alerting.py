@@ -14,7 +14,7 @@ REASON_CHARS = 200
 
 
 class Alarm(NamedTuple):
-    centre: str
+    centre: str  # empty for one of the gateway's own
     unit: str  # empty for one of the centre as a whole
     code: str
     grade: Grade

@@ -1,9 +1,18 @@
 """The base of every typed value in the rules."""
 
 import re
+from contextlib import suppress
 from typing import Annotated
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
 
 
 class Fact(BaseModel):
@@ -30,6 +39,14 @@ def like(pattern: str, in_words: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _or_none(value: object, validate: ValidatorFunctionWrapHandler) -> object:
+    with suppress(ValidationError):
+        return validate(value)
+    return None
+
+
+# For a part that a later release may put in other terms, and without which the rest must still be read.
+OR_NONE = WrapValidator(_or_none)
 NOT_BLANK = AfterValidator(_not_blank)
 NAME_CHARS = 100
 Name = Annotated[str, Field(max_length=NAME_CHARS), NOT_BLANK]

@@ -18,6 +18,7 @@ Topic = Literal[
     "ups",
     "certificate",
     "backup",
+    "update",
     "inspection",
 ]
 # A fault is an alarm. A warning is a weakness of the installation, which nobody on shift can mend.

@@ -5,6 +5,7 @@ from enum import IntEnum
 from typing import Literal, NamedTuple
 
 from appliance.rules.heartbeat import Heartbeat
+from appliance.rules.releases import Progress
 
 
 class Grade(IntEnum):
@@ -32,7 +33,11 @@ GRADES = {
     "lamp": Grade.UNIT_DOWN,
     "probe": Grade.UNIT_DOWN,
     "no-heartbeat": Grade.ADVISORY,
+    "update-refused": Grade.ADVISORY,
+    "update-rolled-back": Grade.ADVISORY,
+    "rollout-halted": Grade.URGENT,
 }
+GATEWAY_ITSELF = "", ""  # in place of a centre and a unit
 Troubles = Mapping[str, Grade]
 # A unit is awaited while the gateway has not been up for long enough to tell.
 Presence = Literal["heard", "silent", "awaited"]
@@ -56,6 +61,10 @@ class Unit(NamedTuple):
     def news(self) -> Heartbeat | None:
         return self.heartbeat if self.presence == "heard" else None
 
+    @property
+    def progress(self) -> Progress | None:
+        return self.news.update.progress if self.news and self.news.update else None
+
 
 def of_unit(
     presence: Presence, heartbeat: Heartbeat | None, delivers: bool | None, before: Troubles
@@ -69,7 +78,17 @@ def of_unit(
     return {
         **{fault.code: Grade.URGENT if fault.urgent else Grade.ADVISORY for fault in heartbeat.faults},
         **_graded(bridge=not heartbeat.bridge, lamp=not heartbeat.lamp, probe=undelivered),
+        **_of_update(heartbeat.update.progress if heartbeat.update else None),
     }
+
+
+def of_gateway(progress: Progress | None, *, is_halted: bool) -> Troubles:
+    return {**_of_update(progress), **_graded(rollout_halted=is_halted)}
+
+
+def _of_update(progress: Progress | None) -> Troubles:
+    stage = progress and progress.stage
+    return _graded(update_refused=stage == "refused", update_rolled_back=stage == "rolled-back")
 
 
 def is_down(units: Sequence[Unit]) -> bool:

@@ -1,13 +1,15 @@
 """What a unit and the gateway tell each other about the unit's health.
 
 A heartbeat is figures and fixed codes. A finding's subject and detail are free text, so they stay at home.
+The one exception is the updater's reason for a failure, since the updater can read nothing personal.
 """
 
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from appliance.rules.facts import Fact, Slug
+from appliance.rules.facts import OR_NONE, Fact, Slug
+from appliance.rules.offers import UpdateNews
 
 SIGNAL = "heartbeat"
 EVERY_S = 1.0
@@ -61,3 +63,4 @@ class Heartbeat(Fact):
     waiting_s: Amount | None = None  # of the call that has waited longest
     probe: ProbeId = ""  # the last that the bridge echoed
     test: TestReport | None = None
+    update: Annotated[UpdateNews | None, OR_NONE] = None  # None from a unit that takes no updates

@@ -19,8 +19,12 @@ UNDER_WAY: tuple[Stage, ...] = ("installing", "installed", "trial")
 FAILED: tuple[Stage, ...] = ("refused", "rolled-back")
 
 
+def numbers(version: str) -> list[int]:
+    return [int(part) for part in version.split(".")]
+
+
 def is_newer(one: str, other: str) -> bool:
-    return [int(part) for part in one.split(".")] > [int(part) for part in other.split(".")]
+    return numbers(one) > numbers(other)
 
 
 class Progress(Fact):

@@ -14,7 +14,7 @@ from appliance.rules.facts import Fact
 from appliance.rules.releases import Stage
 from appliance.rules.takeover import Role, Stance
 
-Hold = Literal["call", "active", "partner-updating", takeover.Objection]
+Hold = Literal["call", "active", "relied-on", "partner-updating", takeover.Objection]
 
 FORGOTTEN_S = 3 * 3600  # an accepted call in which nothing has happened for so long was only left open
 NOTICE_S = 2.0  # longer than a pulse is believed for
@@ -68,9 +68,11 @@ class Verdict(NamedTuple):
     hold: Hold | None = None
 
 
-def alone(*, is_quiet: bool) -> Verdict:
-    """For a gateway, and for a unit with no partner."""
-    return Verdict(may_restart=True) if is_quiet else Verdict(hold="call")
+def alone(*, is_quiet: bool, is_relied_on: bool = False) -> Verdict:
+    """For a gateway, and for a unit with no partner. A centre and its backup must not both be without one."""
+    if not is_quiet:
+        return Verdict(hold="call")
+    return Verdict(hold="relied-on") if is_relied_on else Verdict(may_restart=True)
 
 
 class Turn:

@@ -43,9 +43,10 @@ def test_practice_holds_nothing():
     assert lull_after((0, [practice])) == (False, True)
 
 
-def test_a_box_with_no_partner_restarts_whenever_it_is_quiet():
+def test_a_box_with_no_partner_restarts_whenever_it_is_quiet_and_no_other_centre_relies_on_it():
     assert restarts.alone(is_quiet=True).may_restart
     assert restarts.alone(is_quiet=False) == (False, False, "call")
+    assert restarts.alone(is_quiet=True, is_relied_on=True) == (False, False, "relied-on")
 
 
 def verdict(own, partner, stage="installed", is_quiet=True):

@@ -12,7 +12,7 @@ from tests.support.browser import Screens, chromium, map_is_drawn, press, transc
 from tests.support.commands import results
 from tests.support.data import CHECKOUT, public_data
 from tests.support.demo import Demo, timers
-from tests.support.tours import calls, office, pair, status
+from tests.support.tours import calls, office, pair, rollout, status
 from tests.support.waiting import eventually
 
 IMAGES = CHECKOUT / "docs/images"
@@ -26,10 +26,10 @@ def save(page, name):
     )
 
 
-def manuals(tour, demo, screens):
+def manuals(tour, *scene):
     """Only the pictures that a page of the docs shows."""
     pages = "".join(path.read_text() for path in (CHECKOUT / "docs").rglob("*.md"))
-    for name, page in tour(demo, screens):
+    for name, page in tour(*scene):
         if f"images/{name}.png" in pages:
             save(page, name)
 
@@ -63,3 +63,5 @@ if __name__ == "__main__":
                 opened = Screens(browser)
                 take(running, opened)
                 opened.close()
+        with rollout.stage(Path(scratch, "rollout")) as (gateway, units, _):
+            manuals(rollout.tour, gateway, units, Screens(browser))

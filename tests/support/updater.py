@@ -1,5 +1,6 @@
 """Boxes that take updates: real gateways and desks, each beside a stand-in for the image's updater."""
 
+import hashlib
 import threading
 from contextlib import ExitStack
 
@@ -9,12 +10,13 @@ from appliance.desk.pair.keepalived import RunFolder
 from appliance.rules.releases import Progress
 from appliance.runtime.config import Updates
 from appliance.runtime.updates import Hatch
-from tests.support.demo import TIMERS
+from tests.support.commands import prepare
+from tests.support.fleet import LOGIN
 from tests.support.pair import OTHER, Units
+from tests.support.releases import COMPATIBLE, make_bundle
 from tests.support.site import Site
 from tests.support.waiting import eventually
 
-COMPATIBLE = "hinomi-amd64"
 SETTINGS = {"updates": {"inbox": "inbox", "run": "hatch", "quiet_s": 0}}
 
 
@@ -29,6 +31,13 @@ class Updater:
 
     def say(self, stage, **changes):
         self.hatch.say_progress(self.hatch.progress().model_copy(update={"stage": stage, **changes}))
+
+    def install(self, bundle):
+        """Wait for that bundle to be handed over."""
+        eventually(self.hatch.offered.exists, "a bundle in the inbox")
+        assert hashlib.sha256(self.hatch.offered.read_bytes()).hexdigest() == bundle["sha256"]
+        self.say("installing", version=bundle["version"], sha256=bundle["sha256"], detail="")
+        self.hatch.offered.unlink()
 
     def readiness(self, **wanted):
         """One that was written after this was called."""
@@ -67,8 +76,10 @@ class Boxes(Units):
             site = stack.enter_context(self.site)
             stack.callback(self._ended.set)
             self.updaters["gateway"] = Updater(self.path / "gateway")
-            patient = {name: 3600 for name in TIMERS if name in ("lamp_s", "accept_s", "probe_wait_s")}
+            patient = dict.fromkeys(("lamp_s", "accept_s", "silent_s", "probe_wait_s"), 3600)
             site.configure(**SETTINGS, fleet={"listen": f"127.0.0.1:{site.port + 20}"}, timers=patient)
+            site.configure(alerts={"hold_s": 0}, rollouts={"mbit_s": 8})
+            self.command("operator", "add", LOGIN["user"], stdin=LOGIN["password"])
             site.start_gateway()
             threading.Thread(target=self._keep_address, daemon=True).start()
             ports = {"a": site.port + 22, "b": site.port + 24}
@@ -88,6 +99,25 @@ class Boxes(Units):
     def __exit__(self, *_):
         self._stack.close()
         assert not [log.name for log in self.path.glob("*.log") if "Traceback" in log.read_text()]
+
+    def command(self, *arguments, stdin=None):
+        return prepare(*arguments, "--dir", self.path / "gateway", stdin=stdin)
+
+    def shelve(self, version, size=100_000):
+        bundle = make_bundle(self.path / "bundles", version, size=size)
+        (added,) = self.command("release", "add", bundle, "--keyring", bundle.with_name("keyring.pem"))
+        return added
+
+    def await_rollout(self, state, **steps):
+        """Returns each unit's line."""
+
+        def shown():
+            rollout, *lines = self.command("rollout", "status")
+            units = {line["unit"]: line for line in lines}
+            found = {unit: units[unit]["step"] for unit in steps.keys() & units.keys()}
+            return rollout["state"] == state and found == steps and units
+
+        return eventually(shown, f"a roll-out that is {state}, with {steps}")
 
     def _keep_address(self):
         leases = {

@@ -14,6 +14,7 @@ from appliance.rules import heartbeat
 from appliance.rules.alarms import Priority
 from appliance.rules.findings import Finding, Topic
 from appliance.rules.heartbeat import LABEL_CHARS, MOST_FAULTS, Heartbeat, OpenFault, Role
+from appliance.rules.offers import UpdateNews
 from appliance.runtime import serving
 from appliance.runtime.link.protocol import Signal
 
@@ -28,6 +29,7 @@ class Heart:
     checks: Checks
     role: Callable[[], Role]
     via: Callable[[], str]
+    update: Callable[[], UpdateNews | None]
     send: Callable[[Signal], None]
     started: float = field(default_factory=time.monotonic)
 
@@ -61,6 +63,7 @@ class Heart:
             waiting_s=int(now - min(rang)) if rang else None,
             probe=report.probe if report else "",
             test=self.annunciator.test.report,
+            update=self.update(),
         )
 
 

@@ -12,6 +12,7 @@ from appliance.desk.pair.standing import Standing
 from appliance.desk.printing import printers
 from appliance.desk.relay import uplinks
 from appliance.desk.settings import DeskFolder
+from appliance.desk.updates import findings as updates
 from appliance.rules.facts import Fact
 from appliance.rules.findings import Finding
 from appliance.runtime import config
@@ -52,6 +53,7 @@ def examine(folder: DeskFolder) -> Iterator[Finding]:
         *Checks(folder, patient=False).look_once(),
         *printers.look(folder),
         *_partner(folder),
+        *updates.look(folder.settings.updates),
     ]
     yield from measured
     # Such as a failed print, which only the desk knows of.

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
+from typing import Annotated
 
 from peewee import Database, chunked
 from pydantic import BaseModel
@@ -13,7 +14,9 @@ from appliance.desk.calls import records
 from appliance.desk.fleet.probes import Probes
 from appliance.rules import call_events
 from appliance.rules.call_events import CallerMessage, Desk
+from appliance.rules.facts import OR_NONE
 from appliance.rules.heartbeat import Probe
+from appliance.rules.offers import Orders
 from appliance.rules.presence import Here
 from appliance.runtime import journal
 from appliance.runtime.events import Event
@@ -31,6 +34,7 @@ class _Body(BaseModel):
     faults: list[str] = []
     revoked: list[str] = []
     alive: list[str] = []
+    orders: Annotated[Orders | None, OR_NONE] = None
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ class CallReplica:
     probes: Probes | None = None
     events_a_write: int = journal.PAGE_ENTRIES
     hear_of_units: Callable[[list[str], list[str]], None] = lambda *_: None  # the revoked, and the alive
+    hear_orders: Callable[[Orders], None] = lambda _: None
 
     def cursor(self) -> Cursor:
         with self.store.reading() as db:
@@ -52,6 +57,7 @@ class CallReplica:
         body = _Body.model_validate(page.body)
         events, probes = body.events, self.probes.new(body.probes) if self.probes else []
         self.hear_of_units(body.revoked, body.alive)
+        self.hear_orders(body.orders or Orders())
         if Fault.PACK in body.faults:
             self.report(Fault.PACK)
         if page.reset:

@@ -10,7 +10,7 @@ from appliance.desk.calls.records import OpenCalls
 from appliance.desk.pair.commands import switch_over
 from appliance.desk.pair.pair import Pair
 from appliance.rules import restarts, takeover
-from appliance.rules.releases import UNDER_WAY, Progress, Readiness
+from appliance.rules.releases import UNDER_WAY, Readiness, Stage
 from appliance.rules.restarts import Lull, Turn, Verdict
 from appliance.runtime import serving, updates
 from appliance.runtime.audit.log import SYSTEM, Actor
@@ -32,9 +32,9 @@ class UnitReadiness:
         pair: Pair | None,
     ) -> None:
         """`checks` answers from memory."""
-        self.progress: Progress | None = None
+        self.is_relied_on: Callable[[], bool] = lambda: False
         self.verdict = Verdict()
-        self._hatch = Hatch(settings)
+        self.hatch = Hatch(settings)
         self._store = store
         self._proofs = proofs
         self._checks = checks
@@ -46,17 +46,22 @@ class UnitReadiness:
         if pair:
             pair.intent = self._turn.intent
 
+    @property
+    def in_call(self) -> bool:
+        return self._lull.in_call
+
     def tasks(self) -> list[serving.Task]:
         rounds = (self._make_round, self._hand_over)
         return [*self._proofs.tasks(), *(serving.every(updates.EVERY_S, each) for each in rounds)]
 
     def _make_round(self) -> None:
-        self.verdict, self.progress = Verdict(), self._hatch.progress()
-        self._proofs.are_urgent = self.progress is not None and self.progress.stage in UNDER_WAY
+        self.verdict, progress = Verdict(), self.hatch.progress()
+        stage = progress.stage if progress else None
+        self._proofs.are_urgent = stage in UNDER_WAY
         with self._store.reading() as db:
             self._lull.look(self._open_calls.read(db), time.monotonic())
-        self.verdict = self._judge()
-        self._hatch.say_readiness(
+        self.verdict = self._judge(stage)
+        self.hatch.say_readiness(
             Readiness(
                 checks=self._proofs.results() | self._checks() | (self._pair.checks() if self._pair else {}),
                 in_call=self._lull.in_call,
@@ -64,11 +69,12 @@ class UnitReadiness:
             )
         )
 
-    def _judge(self) -> Verdict:
+    def _judge(self, stage: Stage | None) -> Verdict:
         pair, is_quiet = self._pair, self._lull.is_quiet
         if pair is None:
-            return restarts.alone(is_quiet=is_quiet)
-        stage = self.progress.stage if self.progress else None
+            return restarts.alone(
+                is_quiet=is_quiet, is_relied_on=stage == "installed" and self.is_relied_on()
+            )
         verdict = self._turn.look(stage, pair.side(), pair.partner.pulse, time.monotonic(), is_quiet=is_quiet)
         pair.intent = self._turn.intent
         return verdict

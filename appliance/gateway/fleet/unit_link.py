@@ -1,6 +1,6 @@
 """The link as a unit meets it. Its certificate alone decides which centre's calls it sees."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from flask import request
@@ -13,11 +13,12 @@ from appliance.gateway.fleet import centres, units
 from appliance.gateway.fleet.feeds import Feeds
 from appliance.gateway.fleet.roll import Roll
 from appliance.gateway.fleet.units import Unit
-from appliance.gateway.fleet.vitals import Vitals
+from appliance.gateway.fleet.vitals import Name, Vitals
 from appliance.rules import heartbeat
 from appliance.rules.call_events import KINDS, DeskEvent, Transferred
 from appliance.rules.calls import Call
 from appliance.rules.heartbeat import Heartbeat
+from appliance.rules.offers import Orders
 from appliance.rules.presence import About
 from appliance.runtime.errors import RefusedError
 from appliance.runtime.events import Event, centre_origin
@@ -36,12 +37,14 @@ class UnitLink:
         router: Router,
         roll: Roll | None = None,
         vitals: Vitals | None = None,
+        orders: Callable[[Name], Orders] = lambda _: Orders(),
     ) -> None:
         self._store = store
         self._exchange = exchange
         self._router = router
         self._roll = roll or Roll(store)
         self._vitals = vitals or Vitals()
+        self._orders = orders
         self._feeds = Feeds()
 
     def admit(self, hello: Mapping[str, object]) -> Unit:
@@ -67,6 +70,7 @@ class UnitLink:
             "faults": ["pack"] if self._router.is_blind else [],
             "revoked": self._roll.revoked(peer.centre),
             "alive": self._vitals.alive(peer.centre, self._roll.in_service().get(peer.centre, ())),
+            "orders": self._orders((peer.centre, peer.unit)).model_dump(exclude_defaults=True),
         }
         return Page.model_validate(
             {"cursor": reading.cursor, "more": reading.more, "reset": reading.reset, "body": body}

@@ -1,7 +1,7 @@
 """Telling central operations. What was told is on disk, so a restart neither repeats nor drops it."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 
 from peewee import CompositeKey, Database, IntegerField, Model, TextField, chunked
@@ -39,6 +39,7 @@ class Alerts:
         self, store: Store, lookout: Lookout, diary: Diary, operations: Operations, settings: AlertSettings
     ) -> None:
         self.windows: Sequence[Window] = ()  # those that are open now
+        self.is_excused: Callable[[Alarm], bool] = lambda _: False
         self._store = store
         self._lookout = lookout
         self._diary = diary
@@ -54,6 +55,7 @@ class Alerts:
             self.windows = maintenance.planned(db, clock.now(), begun=True)
         still_open = self._diary.alarms()
         notice = alerting.untold(still_open, self._told, self.windows)
+        notice = notice._replace(raised=[alarm for alarm in notice.raised if not self.is_excused(alarm)])
         if alerting.is_due(notice, lambda alarm: self._watches.read(*alarm.key), self._settings):
             self._store.write(lambda db: self._tell(db, notice, still_open))
             self._told = self._told - set(notice.cleared) | set(notice.raised)

@@ -7,6 +7,7 @@ from appliance.gateway.monitoring import words
 from appliance.rules.alerting import Alarm, Notice
 from appliance.rules.fleet import Grade
 from appliance.runtime.clock import JST
+from appliance.runtime.events import GATEWAY
 
 LISTED = 30  # under one heading
 
@@ -40,7 +41,7 @@ def _section(title: str, alarms: Sequence[Alarm], centre_names: Mapping[str, str
         yield f"■ {title}: {code} ({len(group)})"
         yield from filter(None, (words.names(language).get(code) for language in ("ja", "en")))
         for alarm in group[:LISTED]:
-            where = "/".join(filter(None, (alarm.centre, alarm.unit)))
+            where = "/".join(filter(None, (alarm.centre, alarm.unit))) or GATEWAY
             since = alarm.since.astimezone(JST).strftime("%m-%d %H:%M:%S JST")
             yield f"  {where}  {centre_names.get(alarm.centre, '')}  {since} ～"
         if len(group) > LISTED:
@@ -49,5 +50,5 @@ def _section(title: str, alarms: Sequence[Alarm], centre_names: Mapping[str, str
 
 
 def _few(centres: Sequence[str]) -> str:
-    different = sorted(set(centres))
+    different = sorted({centre or GATEWAY for centre in centres})
     return ", ".join(different[:3]) + (f" +{len(different) - 3}" if len(different) > 3 else "")

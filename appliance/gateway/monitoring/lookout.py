@@ -77,7 +77,7 @@ class Lookout:
                 self._measure(sightings[centre.id], watched_s, now)
         self.sightings, self.looked_at = sightings, now
         present = {(centre, unit) for centre in centres for unit in ("", *installed.get(centre, ()))}
-        self._diary.forget_all_but(present)
+        self._diary.forget_all_but({*present, fleet.GATEWAY_ITSELF})
         self._prober.forget_all_but(present)
 
     def _see_unit(self, name: Name, is_watched: bool) -> Unit:
@@ -101,8 +101,10 @@ class Lookout:
     def _note_changes(self, name: Name, news: Heartbeat, last: Heartbeat | None) -> None:
         if last and news.uptime_s < last.uptime_s - 2:  # by two links, heartbeats can overtake each other
             self._diary.note(history.moment(*name, "restarted"))
+        progress = news.update and news.update.progress
         facts = {"role": news.role, "version": news.version}
-        self._diary.note_facts(name, {**facts, "via": news.via} if news.via else facts)
+        optional = {"via": news.via, "image": progress.running if progress else ""}
+        self._diary.note_facts(name, facts | {code: detail for code, detail in optional.items() if detail})
 
     def _troubles_of(self, centre: str, units: Sequence[Unit]) -> Troubles:
         before, discord = self._diary.troubles((centre, "")), fleet.discord(units)

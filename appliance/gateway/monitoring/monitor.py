@@ -15,6 +15,7 @@ from appliance.gateway.monitoring import (
     webhook,
 )
 from appliance.gateway.monitoring.keys import SharedSecret
+from appliance.rules.fleet import GATEWAY_ITSELF
 from appliance.runtime import collector, serving
 from appliance.runtime.store import StoreError
 
@@ -60,7 +61,7 @@ class Monitor:
         )
 
     def own_troubles(self) -> list[str]:
-        """Of the watching itself, which no alert could be trusted to tell."""
+        """Of the watching itself, which no alert could be trusted to tell, and the alarms of no centre."""
         holds = {
             "store": self.cannot_write,
             "webhook": self.webhook.failures > 0,
@@ -68,7 +69,7 @@ class Monitor:
                 self.settings.alerts.webhook or (self.settings.mail and self.settings.operations_mail)
             ),
         }
-        return [code for code, held in holds.items() if held]
+        return [*(code for code, held in holds.items() if held), *self.diary.troubles(GATEWAY_ITSELF)]
 
     def _write_ledger(self) -> None:
         """It always has something to write, so it is the first to know."""

@@ -72,7 +72,7 @@ def _unit(monitor: Monitor, centre: str, unit: Unit) -> View:
         "name": unit.name,
         "state": "down" if unit.is_down else "working" if unit.is_working else "awaited",
         "role": facts.get("role"),
-        "version": facts.get("version"),
+        "version": facts.get("image") or facts.get("version"),
     }
 
 

@@ -112,7 +112,7 @@ class Webhook:
 
 def _described(alarm: Alarm) -> dict[str, str | None]:
     return {
-        "centre": alarm.centre,
+        "centre": alarm.centre or None,
         "unit": alarm.unit or None,
         "code": alarm.code,
         "grade": alarm.grade.word,

@@ -1,4 +1,4 @@
-// A centre's page. The server renders it afresh, and only what differs is replaced, so the focus stays.
+// A page that the server renders afresh. Only what differs is replaced, so the focus stays.
 
 import { $ } from "../common/page.js";
 import { keepLive } from "./live.js";
