@@ -53,6 +53,10 @@ def _parse_address(text: object) -> Address:
     return address
 
 
+def one_or_more(given: object) -> object:
+    return [given] if isinstance(given, str) else given
+
+
 def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
     folder: Path = (info.context or {}).get("folder", Path())
     return folder / path
@@ -114,7 +118,7 @@ def read_text(path: Path) -> str:
     if len(content) > MAX_BYTES:
         raise InputError(f"{path}: a settings file is at most 1 MB")
     try:
-        return _decode(content)
+        return decode(content)
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: cannot tell the encoding; save the file as UTF-8") from error
 
@@ -141,7 +145,7 @@ def validate(values: Mapping[str, object], path: Path, model: type[M]) -> M:
         raise InputError(f"{path}: {explain(error)}") from error
 
 
-def _decode(content: bytes) -> str:
+def decode(content: bytes) -> str:
     """Read whatever a Japanese Windows Notepad saves."""
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return content.decode("utf-16")

@@ -83,6 +83,12 @@ class Site:
     def gateway(self, *arguments):
         return results(*arguments, "--dir", self.path / "gateway")
 
+    def prepare(self, *arguments):
+        """As `gateway`, but in this process."""
+        answer = prepare(*arguments, "--dir", self.path / "gateway")
+        _close_stores()
+        return answer
+
     def configure(self, **settings):
         _edit(self.path / "gateway/gateway.toml", lambda values: values.update(settings))
 

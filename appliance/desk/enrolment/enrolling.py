@@ -17,25 +17,25 @@ from appliance.runtime.keys import create_key
 LAST_INVITATION = "invitation"  # in keys/: the one by which the unit came by its key
 
 
-def enrol(path: Path, code: Code, settings: Mapping[str, object]) -> DeskFolder:
+def enrol(path: Path, code: Code, settings: Mapping[str, object], expected: str | None = None) -> DeskFolder:
     """`settings` are desk.toml's. A folder that is set up keeps its own, and its store.
 
-    It raises `InputError` or `RefusedError`. The code is not spent on settings that would not load.
+    It raises `InputError` or `RefusedError`. The code is not spent on settings that would not load,
+    nor if it is for another than the `expected` centre/unit.
     """
     gateways = config.validate(settings, path / "desk.toml", DeskSettings).gateways
     existing = DeskFolder(path) if DeskFolder.is_set_up(path) else None
     credentials = Credentials(path / "keys")
-    last = credentials.folder / LAST_INVITATION
-    if last.exists() and last.read_bytes() == code.invitation.encode():
+    if _came_by(credentials, code):
         key = key_pairs.load_key(credentials.key)
     else:
         key = keys.next_key(credentials, code.invitation)
 
     has_store = (path / "desk.db").exists()
-    granted = redeem(gateways, code, key, _known_as(credentials) if has_store else None)
+    granted = redeem(gateways, code, key, known_as(path) or expected)
     write_durably(credentials.authority, granted.authority.encode())
     key_pairs.write_pair(key, credentials.key, granted.certificate, credentials.certificate)
-    write_durably(last, code.invitation.encode())
+    write_durably(credentials.folder / LAST_INVITATION, code.invitation.encode())
     keys.forget_next_keys(credentials)
 
     if existing is None:
@@ -46,9 +46,19 @@ def enrol(path: Path, code: Code, settings: Mapping[str, object]) -> DeskFolder:
     return existing
 
 
-def _known_as(credentials: Credentials) -> str | None:
-    """One centre's calls and staff must not turn up under another's name."""
+def known_as(path: Path) -> str | None:
+    """Whose store the folder holds. One centre's calls and staff must not turn up under another's name."""
     with suppress(OSError, InputError):
-        identity = credentials.identity()
-        return f"{identity.centre}/{identity.unit}"
+        identity = Credentials(path / "keys").identity()
+        return f"{identity.centre}/{identity.unit}" if (path / "desk.db").exists() else None
     return None
+
+
+def has_used(path: Path, code: Code) -> bool:
+    """To the end, so that there is nothing to ask the gateway again."""
+    return known_as(path) is not None and _came_by(Credentials(path / "keys"), code)
+
+
+def _came_by(credentials: Credentials, code: Code) -> bool:
+    last = credentials.folder / LAST_INVITATION
+    return last.exists() and last.read_bytes() == code.invitation.encode()

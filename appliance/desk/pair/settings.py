@@ -7,21 +7,17 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from appliance.desk.relay.settings import Interface
-from appliance.runtime.config import Address, Listen, LocalPath, Origin, Settings
+from appliance.runtime.config import Address, Listen, LocalPath, Origin, Settings, one_or_more
 
 
 def relay_port(pair_port: Address) -> Address:
     return Address(pair_port.host, pair_port.port + 1)
 
 
-def _one_or_more(given: object) -> object:
-    return [given] if isinstance(given, str) else given
-
-
 class PairSettings(Settings):
     listen: Listen = "0.0.0.0:8444"  # type: ignore[assignment]  # and the port after it, for the relay
     partner: Annotated[
-        tuple[Listen, ...], BeforeValidator(_one_or_more), Field(min_length=1, max_length=4)
+        tuple[Listen, ...], BeforeValidator(one_or_more), Field(min_length=1, max_length=4)
     ]  # one for each cable
     # For keepalived. The demo, which stands in for it, has none of the three.
     address: IPv4Interface | None = None

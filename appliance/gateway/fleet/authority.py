@@ -49,12 +49,12 @@ class Authority:
         """Make the authority, and a certificate for the port that units dial under these names."""
         if self.certificate.exists():
             raise InputError(f"{self.certificate} exists, and replacing it would cut off every unit")
-        _alternative_names(hosts)
+        alternative_names(hosts)
         key = new_key()
         certificate = (
             _begin(_ISSUER, key.public_key(), AUTHORITY_LIFE)
             .add_extension(x509.BasicConstraints(ca=True, path_length=0), critical=True)
-            .add_extension(_usage(signs_certificates=True), critical=True)
+            .add_extension(key_usage(signs_certificates=True), critical=True)
             .sign(key, hashes.SHA256())
         )
         write_pair(key, self.folder / "authority.key", certificate, self.certificate)
@@ -64,7 +64,7 @@ class Authority:
         key = new_key()
         subject = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, "gateway")])
         draft = _begin(subject, key.public_key(), CERTIFICATE_LIFE, now).add_extension(
-            _alternative_names(hosts), critical=False
+            alternative_names(hosts), critical=False
         )
         certificate = self._sign(draft, ExtendedKeyUsageOID.SERVER_AUTH)
         write_pair(key, self.folder / "link.key", certificate, self.folder / "link.crt")
@@ -117,7 +117,7 @@ class Authority:
         key = load_key(self.folder / "authority.key")
         return (
             draft.add_extension(x509.BasicConstraints(ca=False, path_length=None), critical=True)
-            .add_extension(_usage(signs_certificates=False), critical=True)
+            .add_extension(key_usage(signs_certificates=False), critical=True)
             .add_extension(x509.ExtendedKeyUsage(purposes), critical=False)
             .add_extension(
                 x509.AuthorityKeyIdentifier.from_issuer_public_key(key.public_key()), critical=False
@@ -163,7 +163,7 @@ def _begin(
     ).add_extension(x509.SubjectKeyIdentifier.from_public_key(key), critical=False)
 
 
-def _usage(*, signs_certificates: bool) -> x509.KeyUsage:
+def key_usage(*, signs_certificates: bool) -> x509.KeyUsage:
     return x509.KeyUsage(
         digital_signature=not signs_certificates,
         key_cert_sign=signs_certificates,
@@ -177,7 +177,7 @@ def _usage(*, signs_certificates: bool) -> x509.KeyUsage:
     )
 
 
-def _alternative_names(hosts: Sequence[str]) -> x509.SubjectAlternativeName:
+def alternative_names(hosts: Sequence[str]) -> x509.SubjectAlternativeName:
     names: list[x509.GeneralName] = []
     for host in hosts:
         try:

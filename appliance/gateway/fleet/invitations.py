@@ -77,9 +77,7 @@ def redeem(db: Database, authority: Authority, code: Code, key: PublicKey, known
     if datetime.fromisoformat(row.expires_at) < clock.now():
         raise RefusedError("expired", "this code has expired: ask for a new one")
     if known_as not in (None, units.name(desk)):
-        raise RefusedError(
-            "other-unit", f"this code is for {units.name(desk)}, but the folder holds another unit's store"
-        )
+        raise RefusedError("other-unit", f"this code is for {units.name(desk)}, and this is another unit")
     if centres.find(db, desk.centre) is None:
         raise RefusedError("no-centre", f"the centre {desk.centre} has been removed")
 

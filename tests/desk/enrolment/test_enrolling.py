@@ -113,7 +113,7 @@ def test_a_revoked_unit_enrols_again_with_a_new_key_and_its_store_but_not_as_ano
     gateway.revoke("d")
 
     others = gateway.invite("e")
-    with pytest.raises(RefusedError, match="another unit's store"):
+    with pytest.raises(RefusedError, match="this is another unit"):
         gateway.enrol(tmp_path / "d", others)
     assert gateway.admits(gateway.enrol(tmp_path / "e", others).credentials)
 

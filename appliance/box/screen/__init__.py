@@ -1,0 +1,1 @@
+"""The box's own monitor: a compositor with one browser in it."""

@@ -1,0 +1,1 @@
+"""Taking a signed bundle from the stick or the inbox, installing it, and judging it after the restart."""
