@@ -1,13 +1,14 @@
 PYTHON ?= python3
 PORT ?= 8119
 DIR ?= build/demo
+ARCH ?= amd64
 # One more than the cores, since a test spends part of its time waiting.
 WORKERS ?= $(shell expr $$(nproc) + 1)
 BIN := .venv/bin
 WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
 
 .DEFAULT_GOAL := help
-.PHONY: help demo test test-install test-system lint format bench screenshots lock browser services bytecode
+.PHONY: help demo test test-install test-system image test-image lint format bench screenshots lock browser services bytecode
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-13s %s\n", $$1, $$2}' Makefile
@@ -24,11 +25,23 @@ test-install: .venv/.dev browser ## Install a wheel and a git URL outside the ch
 test-system: .venv/.dev browser services bytecode ## Run against real CUPS, chrony and NUT, in namespaces of their own (as root)
 	ls -S $(or $(ARGS),tests/system/test_*.py) | xargs -n 1 -P 2 tests/system/apart $(BIN)/pytest -q -m system
 
+image: .venv/.dev ## Build the stick's image and an update, as root (ARCH=arm64, VERSION=, KEY= CERTIFICATE= KEYRING=)
+	@requirements/install-debian image
+	$(BIN)/python -m image --arch $(ARCH) $(if $(VERSION),--version "$(VERSION)") $(if $(KEY),--key "$(KEY)") \
+		$(if $(CERTIFICATE),--certificate "$(CERTIFICATE)") $(if $(KEYRING),--keyring "$(KEYRING)")
+
+test-image: .venv/.dev ## Build both images and prove them in QEMU, as root (ARGS=file picks one)
+	$(MAKE) image ARCH=amd64
+	$(MAKE) image ARCH=arm64
+	@requirements/install-debian emulator
+	tests/system/apart $(BIN)/pytest -m image --verbose --durations 0 $(or $(ARGS),tests/image)
+
 lint: .venv/.dev node_modules/.package-lock.json ## Check style, types, imports and browser code
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	shellcheck --external-sources $$(grep -rlE '^(#!/bin/sh|# shellcheck shell)' image systemd requirements)
 	$(WITH_NODE) node_modules/.bin/biome ci --error-on-warnings
 
 format: .venv/.dev node_modules/.package-lock.json ## Reformat Python, JavaScript and CSS
