@@ -4,6 +4,8 @@ DIR ?= build/demo
 ARCH ?= amd64
 # One more than the cores, since a test spends part of its time waiting.
 WORKERS ?= $(shell expr $$(nproc) + 1)
+# Files of test-image at a time. An emulated box keeps one core busy, or two.
+BOXES ?= 2
 BIN := .venv/bin
 WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
 
@@ -34,7 +36,9 @@ test-image: .venv/.dev ## Build both images and prove them in QEMU, as root (ARG
 	$(MAKE) image ARCH=amd64
 	$(MAKE) image ARCH=arm64
 	@requirements/install-debian emulator
-	tests/system/apart $(BIN)/pytest -m image --verbose --durations 0 $(or $(ARGS),tests/image)
+	rm -rf build/test-image
+	ls -S $(or $(ARGS),tests/image/test_*.py) | xargs -n 1 -P $(BOXES) tests/system/apart $(BIN)/pytest -m image -xv --durations 0
+	rm -rf build/test-image/shared
 
 lint: .venv/.dev node_modules/.package-lock.json ## Check style, types, imports and browser code
 	$(BIN)/ruff check

@@ -34,7 +34,9 @@ def invited(gateway, unit):
 
 def is_believed(folder, host):
     """By a strict client that trusts only what the box puts on the stick."""
-    client = ssl.create_default_context(cadata=certificate_pem(console_certificate.authority(folder)).decode())
+    client = ssl.create_default_context(
+        cadata=certificate_pem(console_certificate.authority(folder)).decode()
+    )
     client.verify_flags |= ssl.VERIFY_X509_STRICT
     ours, theirs = socket.socketpair()
     server = ServerTls(folder / CERTIFICATE, folder / KEY)().wrap_socket(
@@ -61,11 +63,17 @@ def test_a_desk_enrols_and_a_later_change_keeps_its_keys(gateway, tmp_path):
     roles.set_up(site, tmp_path, [])
     assert DeskFolder(tmp_path).credentials.identity().unit == "a"
     assert roles.first_login(tmp_path)
-    assert [is_believed(tmp_path, host) for host in ("192.0.2.11", "localhost", "192.0.2.12")] == [True, True, False]
+    assert [is_believed(tmp_path, host) for host in ("192.0.2.11", "localhost", "192.0.2.12")] == [
+        True,
+        True,
+        False,
+    ]
 
     keys = {each.name: each.read_bytes() for each in (tmp_path / "keys").iterdir()}
     # The same stick, with its spent code, and a gateway that cannot be reached.
-    roles.set_up(site.model_copy(update={"ups": "usbhid-ups", "gateways": ("https://127.0.0.1:1",)}), tmp_path, [])
+    roles.set_up(
+        site.model_copy(update={"ups": "usbhid-ups", "gateways": ("https://127.0.0.1:1",)}), tmp_path, []
+    )
     assert DeskFolder(tmp_path).settings.ups
     assert {each.name: each.read_bytes() for each in (tmp_path / "keys").iterdir()} == keys
 
@@ -86,7 +94,10 @@ def test_a_code_is_not_spent_on_a_site_with_a_mistake(gateway, tmp_path):
     assert "b" not in [each["unit"] for each in gateway.prepare("unit", "list")]
 
     roles.set_up(site.model_copy(update={"certificate": "own.crt", "key": "own.key"}), tmp_path, [])
-    assert DeskFolder(tmp_path).settings.console.certificate.read_bytes() == (tmp_path / "files/own.crt").read_bytes()
+    assert (
+        DeskFolder(tmp_path).settings.console.certificate.read_bytes()
+        == (tmp_path / "files/own.crt").read_bytes()
+    )
     assert console_certificate.authority(tmp_path) is None
 
 

@@ -30,7 +30,9 @@ def test_an_empty_stick_and_no_stick_have_nothing(tmp_path):
 
 def test_a_folder_is_fetched_whole_whatever_its_files_are_called(tmp_path):
     files = {"地図 (1).bin": os.urandom(3 << 20), "a[1].txt": b"x", "-i": b""}
-    stick = stick_with(tmp_path, {f"Pack/{name}": content for name, content in files.items()} | {"Pack/sub/x": b""})
+    stick = stick_with(
+        tmp_path, {f"Pack/{name}": content for name, content in files.items()} | {"Pack/sub/x": b""}
+    )
     (target := tmp_path / "target").mkdir()
     pieces = []
     stick.fetch(stick.folder("pack"), target, pieces.append)

@@ -1,13 +1,13 @@
 """A real cupsd with Debian's own access policy, and IPP printers that keep what they are sent.
 
-Only for tests/system: it uses /run, and loopback ports of its own choosing.
+Only for tests/system and tests/image: it uses /run, and loopback ports of its own choosing.
 """
 
 import os
 import shutil
 import socket
 import subprocess
-from contextlib import closing
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from tests.support.waiting import eventually
@@ -34,12 +34,29 @@ def _listens(family, address):
         return probe.connect_ex(address) == 0
 
 
+@contextmanager
+def announcements():
+    """ippeveprinter will not start without announcing itself."""
+    Path("/run/dbus").mkdir(exist_ok=True)
+    daemons = [_start("dbus-daemon", "--system", "--nofork", "--nopidfile")]
+    try:
+        eventually(lambda: _listens(socket.AF_UNIX, "/run/dbus/system_bus_socket"), "dbus")
+        daemons.append(_start("avahi-daemon", "--no-drop-root", "--no-chroot", "--no-rlimits"))
+        eventually(lambda: "startup complete" in (HOME / "avahi-daemon.log").read_text(), "avahi")
+        yield
+    finally:
+        for daemon in reversed(daemons):
+            daemon.terminate()
+            daemon.wait()
+
+
 class Printer:
     """A sheet comes out when its command ends, which it does not while the printer is held."""
 
-    def __init__(self, name, port):
+    def __init__(self, name, port, host="127.0.0.1"):
         self.name, self.port, self.process = name, port, None
-        self.uri = f"ipp://127.0.0.1:{port}/ipp/print"
+        self.uri = f"ipp://{host}:{port}/ipp/print"
+        self._hostname = "localhost" if host == "127.0.0.1" else host
         self._home = HOME / name
         for folder in ("spool", "tray"):
             (self._home / folder).mkdir(parents=True)
@@ -54,7 +71,7 @@ class Printer:
     def switch_on(self):
         if not self.process:
             self.process = _start(
-                *("ippeveprinter", "-p", self.port, "-n", "localhost", "-d", self._home / "spool"),
+                *("ippeveprinter", "-p", self.port, "-n", self._hostname, "-d", self._home / "spool"),
                 *("-f", "application/pdf", "-c", self._engine, self.name),
             )
             eventually(lambda: _listens(socket.AF_INET, ("127.0.0.1", self.port)), f"printer {self.name}")
@@ -88,15 +105,10 @@ class Cups:
     def __init__(self, *names):
         self.socket, self.process = HOME / "cups.sock", None
         self.printers = [Printer(name, 8631 + number) for number, name in enumerate(names)]
-        self._daemons = []
+        self._stack = ExitStack()
 
     def __enter__(self):
-        # ippeveprinter will not start without announcing itself.
-        Path("/run/dbus").mkdir(exist_ok=True)
-        self._daemons.append(_start("dbus-daemon", "--system", "--nofork", "--nopidfile"))
-        eventually(lambda: _listens(socket.AF_UNIX, "/run/dbus/system_bus_socket"), "dbus")
-        self._daemons.append(_start("avahi-daemon", "--no-drop-root", "--no-chroot", "--no-rlimits"))
-        eventually(lambda: "startup complete" in (HOME / "avahi-daemon.log").read_text(), "avahi")
+        self._stack.enter_context(announcements())
         self._configure()
         self.start()
         for printer in self.printers:
@@ -110,9 +122,7 @@ class Cups:
         for printer in self.printers:
             printer.release()
             printer.switch_off()
-        for daemon in reversed(self._daemons):
-            daemon.terminate()
-            daemon.wait()
+        self._stack.close()
         shutil.rmtree(HOME)
 
     def start(self):

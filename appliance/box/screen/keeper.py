@@ -85,7 +85,9 @@ def _show_console(url: str, home: Path, watchdog: Watchdog) -> None:
 
 
 def _start_input_method() -> subprocess.Popen[bytes]:
-    return subprocess.Popen(["/usr/bin/dbus-run-session", "fcitx5"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    return subprocess.Popen(
+        ["/usr/bin/dbus-run-session", "fcitx5"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
 
 
 def _answers(url: str) -> bool:

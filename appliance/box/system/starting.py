@@ -31,7 +31,15 @@ def start(vault: Vault) -> None:
 def mount_data() -> None:
     run("systemctl", "start", "var-lib-hinomi.mount")
     # Outside our sandbox, which lets no folder be made that hands its group down.
-    run("systemd-run", "--wait", "--pipe", "--collect", "systemd-tmpfiles", "--create", f"--prefix={paths.DATA}")
+    run(
+        "systemd-run",
+        "--wait",
+        "--pipe",
+        "--collect",
+        "systemd-tmpfiles",
+        "--create",
+        f"--prefix={paths.DATA}",
+    )
     run("systemctl", "start", "var-log-journal.mount", "var-lib-chrony.mount")
     run("systemctl", "start", "--no-block", "systemd-journal-flush.service")
 

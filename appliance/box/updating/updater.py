@@ -15,8 +15,8 @@ from appliance.box.booted import Booted
 from appliance.box.fat import File
 from appliance.box.programs import ProgramError, succeeds
 from appliance.box.stick import Stick
-from appliance.box.updating.attempt import REMEMBERED, Attempt
 from appliance.box.updating import rauc
+from appliance.box.updating.attempt import REMEMBERED, Attempt
 from appliance.gateway.updates import manifests
 from appliance.rules.releases import Progress, is_newer
 from appliance.runtime.config import Updates

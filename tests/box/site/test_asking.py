@@ -14,7 +14,9 @@ def test_the_answers_give_what_the_file_would():
         *("2", "3", "192.0.2.30", "192.0.2.12", "192.0.2.10"),
     )
     site = Interview(terminal, BLANK_BOX).hold()
-    assert site.wiring["devices"] == {"lamps": {"driver": "patlite-pns", "model": "lr5", "host": "192.0.2.30"}}
+    assert site.wiring["devices"] == {
+        "lamps": {"driver": "patlite-pns", "model": "lr5", "host": "192.0.2.30"}
+    }
     assert site == sites.paired().model_copy(update={"wiring": site.wiring})
 
 
@@ -30,7 +32,9 @@ def test_a_wrong_answer_is_explained_and_asked_again():
 
 
 def test_a_gateway_is_asked_for_a_key_that_is_on_the_stick():
-    terminal, screen = typed("2", "https://net119.example.jp", "root.pub", "admin.pub", "dhcp", "192.0.2.1", "")
+    terminal, screen = typed(
+        "2", "https://net119.example.jp", "root.pub", "admin.pub", "dhcp", "192.0.2.1", ""
+    )
     site = Interview(terminal, replace(BLANK_BOX, files=["admin.pub"])).hold()
     assert site.ssh_keys == ("admin.pub",)
     assert "has no root.pub" in screen.getvalue()

@@ -45,7 +45,9 @@ def test_the_examples_on_the_stick_are_sound_also_with_every_line_switched_on():
         codecs.BOM_UTF16_BE + DESK.encode("utf-16-be"),
         DESK.replace("\n", "\r").encode(),
         DESK.rstrip().encode() + b"\x1a",
-        changed(DESK, 'unit = "a"', "unit\u3000＝\u3000”ａ”", "192.0.2.11/24", "１９２．０．２．１１／２４").encode(),
+        changed(
+            DESK, 'unit = "a"', "unit\u3000＝\u3000”ａ”", "192.0.2.11/24", "１９２．０．２．１１／２４"
+        ).encode(),
         changed(DESK, CODE, CODE.lower().replace("-", "ー")).encode(),
         changed(DESK, '["192.0.2.1"]', '"192.0.2.1"').encode(),
     ],

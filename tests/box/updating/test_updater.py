@@ -35,7 +35,13 @@ class Box:
     def __init__(self, folder, keys):
         hatch = Updates(inbox=folder / "updates/inbox", run=folder / "run/hatch")
         self.folder, self.hatch = folder, Hatch(hatch)
-        self.places = Places(hatch, folder / "stick.img", folder / "run/trial", folder / "run/updater", keys / "ours/keyring.pem")
+        self.places = Places(
+            hatch,
+            folder / "stick.img",
+            folder / "run/trial",
+            folder / "run/updater",
+            keys / "ours/keyring.pem",
+        )
         self.installed, self.mishaps = [], []
         self.booted = Booted("1.0", "hinomi-amd64", True, "A", "", 0, "boot")
         self.screen_works = True

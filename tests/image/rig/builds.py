@@ -1,7 +1,11 @@
 """What `make image` built, and later releases that are made from the same tree."""
 
+import fcntl
 import shutil
 import subprocess
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from image import base, signing, slot, system
 from image.board import BOARDS
@@ -9,7 +13,8 @@ from image.release import Release
 from image.tools import PROJECT
 
 BUILD = PROJECT / "build"
-PICTURES = BUILD / "test-image"
+RESULTS = BUILD / "test-image"  # `make test-image` empties it first
+SHARED = RESULTS / "shared"
 
 
 def built(arch, ending):
@@ -21,25 +26,28 @@ def version(arch):
     return built(arch, ".img").name.split("-")[1]
 
 
-def later_release(folder, number, *, broken=False):
+def later_release(number, *, broken=False):
     """Its bundle. A broken one starts, and its desk does not."""
-    cache, tree = BUILD / "image-cache/amd64", folder / "tree"
+    cache, bundle = BUILD / "image-cache/amd64", SHARED / f"hinomi-{number}-amd64.raucb"
     release = Release(BOARDS["amd64"], number, signing.development(BUILD / "keys"))
-    subprocess.run(["cp", "-a", "--link", cache / "tree", tree], check=True)
-    system.name(release, tree)
-    if broken:
-        shutil.rmtree(tree / base.PACKAGES / "appliance/desk/console")
-    packed = slot.pack(tree, cache / "base/boot", folder / "slot")
-    slot.sign(release, packed, folder / f"{release.name}.raucb")
-    for spent in (tree, packed.folder):
-        shutil.rmtree(spent)
-    return folder / f"{release.name}.raucb"
+    with made_once(bundle) as draft:
+        if draft:
+            tree = draft.with_name("tree")
+            subprocess.run(["cp", "-a", "--link", cache / "tree", tree], check=True)
+            system.name(release, tree)
+            if broken:
+                shutil.rmtree(tree / base.PACKAGES / "appliance/desk/console")
+            slot.sign(release, slot.pack(tree, cache / "base/boot", draft.with_name("slot")), draft)
+    return bundle
 
 
-def forged_release(folder, number):
-    """Sound in every way, but signed by a stranger."""
-    release = Release(BOARDS["amd64"], number, signing.development(folder / "keys"))
-    shutil.copytree(BUILD / "image-cache/amd64/slot", folder / "slot")
-    slot.sign(release, slot.Slot(folder / "slot"), folder / f"{release.name}.raucb")
-    shutil.rmtree(folder / "slot")
-    return folder / f"{release.name}.raucb"
+@contextmanager
+def made_once(path):
+    """For what several files need. Yields where to make it, or None if another has."""
+    SHARED.mkdir(parents=True, exist_ok=True)
+    with path.with_name(f"{path.name}.lock").open("w") as lock, TemporaryDirectory(dir=SHARED) as scratch:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        draft = None if path.exists() else Path(scratch, path.name)
+        yield draft
+        if draft:
+            draft.rename(path)

@@ -21,17 +21,18 @@ FIRMWARE = {
 BOARDS = {
     "amd64": "qemu-system-x86_64 -machine q35 -cpu Nehalem -device VGA,xres=1368,yres=768",
     # With no ACPI the kernel is given a device tree, which has the board's GPIO controller in it.
-    "arm64": "qemu-system-aarch64 -machine virt,acpi=off -cpu cortex-a72 -device virtio-gpu-pci,xres=1368,yres=768",
+    "arm64": "qemu-system-aarch64 -machine virt,acpi=off -cpu cortex-a72 -device virtio-gpu-pci",
 }
-KEYS = {"\n": "ret", "\t": "tab", " ": "spc", "-": "minus", ".": "dot", "/": "slash", ":": "apostrophe"}  # jp
+# On a Japanese keyboard
+KEYS = {"\n": "ret", "\t": "tab", " ": "spc", "-": "minus", ".": "dot", "/": "slash", ":": "apostrophe"}
 _numbers = count(1)
 
 
-def patiently(probe, what, patience_s=PATIENCE_S):
+def patiently(probe, what, patience_s=PATIENCE_S, every_s=1):
     deadline = time.monotonic() + patience_s
     while not (value := probe()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(1)
+        time.sleep(every_s)
     return value
 
 
@@ -45,14 +46,14 @@ class Machine:
         self._sockets = Path(tempfile.mkdtemp(dir="/run"))
         self._tap = f"tap{self._number}"
         folder.mkdir(parents=True, exist_ok=True)
-        if not self.disk.exists():
-            shutil.copy(FIRMWARE[arch][1], folder / "firmware.fd")
-            with self.disk.open("wb") as disk:
-                disk.truncate(16 * 10**9)
+        shutil.copy(FIRMWARE[arch][1], folder / "firmware.fd")
+        with self.disk.open("wb") as disk:
+            disk.truncate(16 * 10**9)
         subprocess.run(["ip", "tuntap", "add", self._tap, "mode", "tap"], check=True)
         subprocess.run(["ip", "link", "set", self._tap, "master", bridge, "up"], check=True)
 
-    def switch_on(self):
+    def switch_on(self, starting_from=None):
+        """`starting_from` names a stick, as one would in the firmware's boot menu."""
         qmp = self._sockets / "qmp"
         qmp.unlink(missing_ok=True)
         words = f"""{BOARDS[self.arch]} -accel tcg,thread=multi -smp 2 -m 4096 -display none -nodefaults
@@ -62,12 +63,14 @@ class Machine:
             -drive if=none,id=disk,format=raw,file={self.disk} -device virtio-blk-pci,drive=disk,serial=SSD
             -netdev tap,id=lan,ifname={self._tap},script=no,downscript=no
             -device virtio-net-pci,netdev=lan,romfile=,mac=52:54:00:01:19:{self._number:02x}
-            -device virtio-rng-pci -device i6300esb -device qemu-xhci,p2=8,p3=8 -device usb-kbd -device usb-tablet
+            -device virtio-rng-pci -device i6300esb
+            -device qemu-xhci,p2=8,p3=8 -device usb-kbd -device usb-tablet
         """.split()
         if self.has_tpm:
             words += self._start_tpm()
         for serial, image in self.sticks.items():
-            words += ["-blockdev", json.dumps(_medium(serial, image)), "-device", json.dumps(_stick(serial))]
+            stick = _stick(serial) | ({"bootindex": 0} if serial == starting_from else {})
+            words += ["-blockdev", json.dumps(_medium(serial, image)), "-device", json.dumps(stick)]
         self._processes.append(subprocess.Popen([*words, *self.options]))
         patiently(qmp.exists, "QEMU", 60)
         line = socket.socket(socket.AF_UNIX)
@@ -94,7 +97,9 @@ class Machine:
         del self.sticks[serial]
         if self._processes:
             self._ask("device_del", id=serial)
-            patiently(lambda: "error" not in self._exchange("blockdev-del", {"node-name": serial}), "the stick")
+            patiently(
+                lambda: "error" not in self._exchange("blockdev-del", {"node-name": serial}), "the stick"
+            )
 
     def press(self, *keys):
         self._ask("send-key", keys=[{"type": "qcode", "data": key} for key in keys], **{"hold-time": 20})
@@ -108,6 +113,11 @@ class Machine:
         self.await_text(prompt)
         self.type(f"{text}\n")
 
+    def register(self, address):
+        """A device's, read from outside the guest."""
+        shown = self._ask("human-monitor-command", **{"command-line": f"xp /1wx {address:#x}"})
+        return int(shown.split()[-1], 16)
+
     def picture(self):
         self._ask("screendump", filename=str(self._sockets / "screen.ppm"))
         with Image.open(self._sockets / "screen.ppm") as picture:
@@ -120,7 +130,9 @@ class Machine:
             larger = ImageOps.scale(ImageOps.grayscale(picture), 1.5)
             larger.save(self._sockets / "screen.png")
             reader = ["tesseract", self._sockets / "screen.png", "-", "--psm", "6", "-l", language]
-            done = subprocess.run(reader, capture_output=True, text=True, env=os.environ | {"OMP_THREAD_LIMIT": "1"})
+            done = subprocess.run(
+                reader, capture_output=True, text=True, env=os.environ | {"OMP_THREAD_LIMIT": "1"}
+            )
             self._seen = ((picture.tobytes(), language), done.stdout)
         return self._seen[1]
 
@@ -146,7 +158,8 @@ class Machine:
         words = f"swtpm socket --tpm2 --tpmstate dir={state} --ctrl type=unixio,path={path}".split()
         self._processes.append(subprocess.Popen(words))
         patiently(path.exists, "swtpm", 60)
-        return f"-chardev socket,id=c,path={path} -tpmdev emulator,id=tpm,chardev=c -device tpm-crb,tpmdev=tpm".split()
+        chip = "-tpmdev emulator,id=tpm,chardev=swtpm -device tpm-crb,tpmdev=tpm"
+        return f"-chardev socket,id=swtpm,path={path} {chip}".split()
 
     def _ask(self, command, **arguments):
         answer = self._exchange(command, arguments)

@@ -1,0 +1,16 @@
+"""A box takes minutes to start, so each file follows one box, and each test takes it as the last left it."""
+
+import pytest
+
+from tests.image.rig.lab import Lab
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    with Lab(tmp_path_factory.mktemp("lab")) as built:
+        yield built
+
+
+def pytest_itemcollected(item):
+    item.add_marker(pytest.mark.image)
+    item.add_marker(pytest.mark.timeout(3600))
