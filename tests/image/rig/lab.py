@@ -9,7 +9,6 @@ from tests.image.rig.box import Box
 from tests.image.rig.builds import SHARED, made_once
 from tests.image.rig.sticks import Stick
 from tests.support.chrony import TimeServer
-from tests.support.demo import TIMERS
 from tests.support.site import Site
 
 BRIDGE, HOST = "lan", "192.0.2.1"
@@ -31,7 +30,7 @@ class Lab(ExitStack):
         self.site.prepare("authority", "renew", "--host", HOST, "--host", "127.0.0.1")
         self.site.configure(
             units={"listen": f"0.0.0.0:{self.site.port + 1}"},
-            timers=dict.fromkeys(TIMERS, 3600),
+            timers={"accept_s": 3600, "lamp_s": 60, "silent_s": 20, "probe_wait_s": 60},
             rollouts={"mbit_s": 1000},
         )
         self.site.start_gateway()
