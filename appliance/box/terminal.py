@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import select
 import time
 import unicodedata
@@ -17,6 +18,7 @@ from appliance.runtime.errors import InputError, RefusedError
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 LINE_BYTES = 4096
+COLUMNS = 118  # of the narrowest screen, 1366 pixels
 CLEAR, PLAIN, BOLD, BLUE, RED, BAND = (
     "\033[H\033[2J",
     "\033[m",
@@ -42,10 +44,10 @@ class Terminal:
         self._write(f"{CLEAR}{BAND} {self._heading} {PLAIN}\n\n{BOLD}{ja} / {en}{PLAIN}\n\n")
 
     def say(self, ja: str, en: str) -> None:
-        self._write(f"{_inert(ja)}\n{BLUE}{_inert(en)}{PLAIN}\n\n")
+        self._write(f"{_folded(ja)}\n{BLUE}{_folded(en)}{PLAIN}\n\n")
 
     def warn(self, ja: str, en: str) -> None:
-        self._write(f"{RED}{_inert(ja)}\n{_inert(en)}{PLAIN}\n\n")
+        self._write(f"{RED}{_folded(ja)}\n{_folded(en)}{PLAIN}\n\n")
 
     def show(self, *lines: str) -> None:
         """What is the same in both languages."""
@@ -115,3 +117,19 @@ class Terminal:
 def _inert(text: str) -> str:
     """A disk's model or a line of a file must not be able to redraw the screen."""
     return "".join("?" if unicodedata.category(each) == "Cc" and each != "\n" else each for each in text)
+
+
+def _folded(text: str) -> str:
+    """Broken at a space or after a sentence, since the terminal would break an address in two."""
+    lines = []
+    for paragraph in _inert(text).split("\n"):
+        lines.append("")
+        for piece in re.split(r"(?<=[ 。])", paragraph):
+            if lines[-1] and _width(lines[-1] + piece.rstrip()) > COLUMNS:
+                lines.append("  ")
+            lines[-1] += piece
+    return "\n".join(lines)
+
+
+def _width(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(each) in "WF" else 1 for each in text)

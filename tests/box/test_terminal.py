@@ -32,3 +32,9 @@ def test_a_label_cannot_redraw_the_screen():
     terminal, screen = typed()
     terminal.show("\033[2J\rdisk\x9b")
     assert "?[2J?disk?" in screen.getvalue()
+
+
+def test_a_long_message_is_broken_between_words_and_not_in_an_address():
+    terminal, screen = typed()
+    terminal.warn("あ" * 55 + '。例: "192.0.2.11/24"', "short")
+    assert '。例: \n  "192.0.2.11/24"\nshort' in screen.getvalue()

@@ -25,8 +25,8 @@ from tests.support.wire import csrf_token
 
 SAID = "母が台所で倒れました"
 PERSONAL = ("消防 太郎", ADDRESS, "taro@example.com", SAID)
-# Each is explained in docs/image.md.
-MAY_SCORE = {"hinomi-boot": 4.5, "hinomi-dialogue@": 5.0, "hinomi-screen": 3.0}
+# The exception is explained in docs/image.md.
+MAY_SCORE = {"hinomi-dialogue@": 3.5}
 
 
 @pytest.fixture(scope="module")
@@ -78,18 +78,18 @@ def test_another_pc_makes_the_first_administrator_over_https(desk, box):
 
 def test_a_call_rings_the_tower_and_is_answered_in_japanese_at_the_box(lab, desk, box):
     box.press("f5")
-    box.await_text("ログイン", "jpn")
+    box.await_text("パスワード", "jpn")
     box.type(f"{LOGIN['user']}\t{LOGIN['password']}\n")
     box.await_text("夜勤", "jpn")
     with lab.site.phone() as phone:
         call_id = phone.dial()
-        desk.await_tower(red="flash", buzzer="on")
+        desk.await_ringing()
         phone.say(call_id, SAID)
         box.await_text("太郎", "jpn")
         box.photograph("ringing")
         box.press("f2")
         phone.call(call_id, status="active")
-        desk.await_tower(red="off", buzzer="off")
+        desk.await_calm()
 
         box.press("f4")
         box.press("grave_accent")  # 半角/全角
@@ -190,7 +190,7 @@ def test_a_hung_kernel_is_reset_and_the_box_comes_back_with_nobody_there(desk, b
     with box.restarting():
         box.attempt("sysctl kernel.panic=0 && echo c >/proc/sysrq-trigger")
     desk.await_work()
-    box.await_text("夜勤|ログイン", "jpn")
+    box.await_text("夜勤", "jpn")
     box.assert_sound()
     assert desk.holds(call_id, "再起動の前")
     assert "before the hang" in box.run("journalctl --boot -1 --identifier root")
@@ -237,8 +237,7 @@ def test_the_raw_disk_shows_no_personal_data(box):
         return subprocess.run(search, env={"LC_ALL": "C"}, capture_output=True).stdout
 
     assert on_disk("# GRUB Environment Block")
-    key = "-".join(re.findall(r"\d{6}", box.recovery_key))
-    assert not on_disk(*PERSONAL, LOGIN["password"], key, box.address)
+    assert not on_disk(*PERSONAL, LOGIN["password"], box.recovery_key, box.address)
     table = json.loads(subprocess.run(["sfdisk", "--json", box.disk], capture_output=True).stdout)
     assert tuple(each["name"] for each in table["partitiontable"]["partitions"]) == layout.NAMES
 

@@ -53,11 +53,11 @@ def test_both_ring_and_the_shared_address_leads_to_the_active_unit(lab, desks):
     with lab.site.phone() as phone, desks["a"].console(f"https://{SHARED}/") as console:
         call_id = phone.dial()
         for desk in desks.values():
-            desk.await_tower(red="flash")
+            desk.await_ringing()
         console.accept(call_id)
         console.complete(call_id)
     for desk in desks.values():
-        desk.await_tower(red="off")
+        desk.await_calm()
         desk.box.assert_sound()
 
 

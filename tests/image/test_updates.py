@@ -62,7 +62,7 @@ def test_a_good_update_waits_for_the_call_to_end_and_keeps_the_data(lab, desk, o
     box = desk.box
     with box.restarting(), lab.site.phone() as phone, desk.console() as console:
         call_id = phone.dial()
-        desk.await_tower(red="flash")
+        desk.await_ringing()
         console.accept(call_id)
         box.await_stage("installed", GOOD)  # it has the bundle still, and takes it again
         box.run("sleep 30 && test ! -e /run/hinomi-updater/restart")

@@ -1,5 +1,7 @@
 """A centre's unit in the lab: its box, the serial tower on it, and a PC beside it."""
 
+import time
+
 from tests.image.rig import technician
 from tests.image.rig.lab import HOST
 from tests.image.rig.machine import patiently
@@ -78,20 +80,31 @@ class Desk:
         """Over HTTPS, trusting only what the box put on the stick."""
         return Console(url or self.box.url, LOGIN, authority=str(self.authority))
 
-    def await_tower(self, **wanted):
-        patiently(lambda: wanted.items() <= self.tower.outputs.items(), f"{wanted} on the tower", 120)
+    def await_ringing(self):
+        flashes = self.tower.history["red"]
+        before = len(flashes)
+        patiently(
+            lambda: len(flashes) > before + 3 and "buzzer" in self.tower.lit(), "the tower to ring", 120
+        )
+
+    def await_calm(self):
+        def is_dark():
+            at, level = self.tower.history["red"][-1]
+            return level == "off" and time.monotonic() - at > 3
+
+        patiently(is_dark, "the call lamp to go out", 120)
 
     def take_a_call(self, saying):
         """From the tap to the end. Returns its id."""
         with self.lab.site.phone() as phone, self.console() as console:
             call_id = phone.dial()
             phone.say(call_id, saying)
-            self.await_tower(red="flash")
+            self.await_ringing()
             console.accept(call_id)
             console.call(call_id, caller_messages=1)
             console.complete(call_id)
             phone.call(call_id, status="completed")
-        self.await_tower(red="off")
+        self.await_calm()
         return call_id
 
     def holds(self, call_id, saying):

@@ -19,12 +19,14 @@ FIRMWARE = {
     "arm64": ("/usr/share/AAVMF/AAVMF_CODE.fd", "/usr/share/AAVMF/AAVMF_VARS.fd"),
 }
 BOARDS = {
-    "amd64": "qemu-system-x86_64 -machine q35 -cpu Nehalem -device VGA,xres=1368,yres=768",
+    # On an Intel the kernel would isolate its page tables, which is very slow to emulate.
+    "amd64": "qemu-system-x86_64 -machine q35 -cpu Opteron_G3,+ssse3,+sse4.1,+sse4.2,-misalignsse -device VGA,xres=1368,yres=768",
     # With no ACPI the kernel is given a device tree, which has the board's GPIO controller in it.
     "arm64": "qemu-system-aarch64 -machine virt,acpi=off -cpu cortex-a72 -device virtio-gpu-pci",
 }
 # On a Japanese keyboard
 KEYS = {"\n": "ret", "\t": "tab", " ": "spc", "-": "minus", ".": "dot", "/": "slash", ":": "apostrophe"}
+LAYOUTS = ("4", "11")  # tesseract's ways of finding lines. Each misses some that the other reads.
 _numbers = count(1)
 
 
@@ -129,11 +131,8 @@ class Machine:
         if (picture.tobytes(), language) != self._seen[0]:
             larger = ImageOps.scale(ImageOps.grayscale(picture), 1.5)
             larger.save(self._sockets / "screen.png")
-            reader = ["tesseract", self._sockets / "screen.png", "-", "--psm", "6", "-l", language]
-            done = subprocess.run(
-                reader, capture_output=True, text=True, env=os.environ | {"OMP_THREAD_LIMIT": "1"}
-            )
-            self._seen = ((picture.tobytes(), language), done.stdout)
+            readings = (_read(self._sockets / "screen.png", language, layout) for layout in LAYOUTS)
+            self._seen = ((picture.tobytes(), language), "".join(readings))
         return self._seen[1]
 
     def await_text(self, pattern, language="eng", patience_s=PATIENCE_S):
@@ -169,6 +168,12 @@ class Machine:
     def _exchange(self, command, arguments):
         print(json.dumps({"execute": command, "arguments": arguments}), file=self._qmp, flush=True)
         return next(each for each in map(json.loads, self._qmp) if each.keys() & {"return", "error"})
+
+
+def _read(picture, language, layout):
+    command = ["tesseract", picture, "-", "--psm", layout, "-l", language]
+    one_thread = os.environ | {"OMP_THREAD_LIMIT": "1"}
+    return subprocess.run(command, capture_output=True, text=True, env=one_thread).stdout
 
 
 def _medium(serial, image):

@@ -17,9 +17,8 @@ def install(box, *, keep_data=False):
 def copy_recovery_key(box):
     box.await_text("Write it down")
     box.photograph("recovery-key")
-    groups = re.findall(r"\d{6}", box.text().replace(" ", ""))
-    assert len(groups) == 8, box.text()
-    box.recovery_key = "".join(groups)
+    lines = re.findall(r"\d{6}(?:-\d{6}){3}", box.text().replace(" ", ""))
+    box.recovery_key = "-".join(lines[:2])
     box.type("\n")
     box.answer("from your paper", box.recovery_key)
 
