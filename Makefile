@@ -4,8 +4,8 @@ DIR ?= build/demo
 ARCH ?= amd64
 # One more than the cores, since a test spends part of its time waiting.
 WORKERS ?= $(shell expr $$(nproc) + 1)
-# Files of test-image at a time. An emulated box keeps one core busy, or two.
-BOXES ?= 2
+# Files of test-image at a time. Each wants two cores to itself.
+BOXES ?= 1
 BIN := .venv/bin
 WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
 

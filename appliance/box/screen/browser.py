@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 PATIENCE_S = 60
+START_S = 300  # to its first page. Ending one that is merely slow to start would only make it slower.
 OPTIONS = (
     *("--kiosk", "--no-first-run", "--noerrdialogs", "--hide-crash-restore-bubble", "--lang=ja"),
     *("--ozone-platform=wayland", "--enable-wayland-ime", "--wayland-text-input-version=3"),
@@ -38,6 +39,7 @@ class Browser:
             bufsize=0,
         )
         self._numbers = count(1)
+        self._started_by = time.monotonic() + START_S
         self._received = b""
         self._page: str | None = None
         self._session: str | None = None
@@ -57,7 +59,10 @@ class Browser:
         for other in set(pages) - {self._page}:
             self._ask("Target.closeTarget", targetId=other)
         answer = self._ask("Runtime.evaluate", expression="location.href")
-        return str(answer.get("result", {}).get("value", ""))
+        address = str(answer.get("result", {}).get("value", ""))
+        if address.startswith("https://"):
+            self._started_by = 0
+        return address
 
     def open(self, url: str) -> None:
         self._ask("Page.navigate", url=url)
@@ -73,7 +78,7 @@ class Browser:
             )
         except OSError:
             raise BrowserError("the browser has ended") from None
-        deadline = time.monotonic() + PATIENCE_S
+        deadline = max(self._started_by, time.monotonic() + PATIENCE_S)
         while (message := self._next(deadline)).get("id") != number:
             if message.get("method") == "Inspector.targetCrashed":
                 raise BrowserError("the page has crashed")
@@ -83,7 +88,7 @@ class Browser:
         assert self._process.stdout  # noqa: S101
         while b"\0" not in self._received:
             if not select.select([self._process.stdout], [], [], max(0, deadline - time.monotonic()))[0]:
-                raise BrowserError(f"the page has not answered for {PATIENCE_S} s")
+                raise BrowserError("the page does not answer")
             if not (more := os.read(self._process.stdout.fileno(), 1 << 16)):
                 raise BrowserError("the browser has ended")
             self._received += more
