@@ -2,7 +2,9 @@
 
 import pytest
 
-from tests.image.rig.lab import Lab
+pytest.register_assert_rewrite("tests.image.rig")
+
+from tests.image.rig.lab import Lab  # noqa: E402
 
 
 @pytest.fixture(scope="module")

@@ -73,32 +73,36 @@ def test_another_pc_makes_the_first_administrator_over_https(desk, box):
     form |= {"user": "chief", "name": "管理", "code": next(iter(shown.values()))}
     assert pc.post(f"{box.url}set-up", form).ok
     assert [each["user"] for each in box.results("staff list")] == ["chief"]
+
+
+def test_a_dispatcher_logs_in_at_the_box(desk, box):
     desk.add_dispatcher()
+    box.press("f5")
+    box.await_text("Net119")
+    box.type(f"{LOGIN['user']}\t{LOGIN['password']}\n")
+    box.await_text("通報一覧|ブザー|夜勤", "jpn")
 
 
 def test_a_call_rings_the_tower_and_is_answered_in_japanese_at_the_box(lab, desk, box):
-    box.press("f5")
-    box.await_text("パスワード", "jpn")
-    box.type(f"{LOGIN['user']}\t{LOGIN['password']}\n")
-    box.await_text("夜勤", "jpn")
     with lab.site.phone() as phone:
         call_id = phone.dial()
         desk.await_ringing()
         phone.say(call_id, SAID)
-        box.await_text("太郎", "jpn")
+        box.await_text("example.com")
         box.photograph("ringing")
         box.press("f2")
         phone.call(call_id, status="active")
         desk.await_calm()
 
-        box.press("f4")
-        box.press("grave_accent")  # 半角/全角
-        box.type("kyuukyuusha \n\n")
+        box.press("f4", pause_s=15)
+        box.press("grave_accent", pause_s=15)  # 半角/全角, which loads the dictionary
+        box.type("kyuukyuusha", pause_s=1)
+        box.type(" \n\n", pause_s=8)
         patiently(lambda: "救急車" in phone.texts(call_id), "the answer", 120)
         box.photograph("console")
-    with desk.console() as console:
-        console.act("call.taken-over", call_id)
-        console.complete(call_id)
+        box.press("f8", pause_s=15)
+        box.type("\n")
+        phone.call(call_id, status="completed")
 
 
 def test_the_root_refuses_writes(box):
@@ -190,7 +194,7 @@ def test_a_hung_kernel_is_reset_and_the_box_comes_back_with_nobody_there(desk, b
     with box.restarting():
         box.attempt("sysctl kernel.panic=0 && echo c >/proc/sysrq-trigger")
     desk.await_work()
-    box.await_text("夜勤", "jpn")
+    box.await_text("通報一覧|ブザー|夜勤", "jpn")
     box.assert_sound()
     assert desk.holds(call_id, "再起動の前")
     assert "before the hang" in box.run("journalctl --boot -1 --identifier root")

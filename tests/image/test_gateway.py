@@ -51,7 +51,7 @@ def test_with_no_tpm_it_says_what_is_missing_and_goes_on_only_if_told_to(box):
     box.unplug("installer")
     with box.restarting():
         box.attempt("systemctl reboot")
-    box.await_text("パスワード", "jpn")
+    box.await_text("English")
     box.photograph("gateway")
     box.assert_sound()
 

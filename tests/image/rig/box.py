@@ -23,6 +23,9 @@ class Box(Machine):
             "StrictHostKeyChecking": "accept-new",
             "UserKnownHostsFile": folder / "known_hosts",
             "LogLevel": "error",
+            "ControlMaster": "auto",
+            "ControlPath": self._sockets / "ssh",
+            "ControlPersist": 600,
         }
         self._ssh = ["ssh", "-F", "none", "-i", key, *(f"-o{name}={each}" for name, each in settings.items())]
 

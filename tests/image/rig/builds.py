@@ -35,6 +35,7 @@ def later_release(number, *, broken=False):
             tree = draft.with_name("tree")
             subprocess.run(["cp", "-a", "--link", cache / "tree", tree], check=True)
             system.name(release, tree)
+            shutil.rmtree(tree / "usr/lib/firmware")  # QEMU needs none, and is slow at hashing
             if broken:
                 shutil.rmtree(tree / base.PACKAGES / "appliance/desk/console")
             slot.sign(release, slot.pack(tree, cache / "base/boot", draft.with_name("slot")), draft)

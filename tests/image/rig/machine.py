@@ -1,5 +1,6 @@
 """A computer in QEMU, worked as a person works one: by its keyboard, its monitor, its ports and its plug."""
 
+import io
 import json
 import os
 import re
@@ -8,19 +9,21 @@ import socket
 import subprocess
 import tempfile
 import time
+from functools import lru_cache
 from itertools import count
 from pathlib import Path
 
 from PIL import Image, ImageOps
 
 PATIENCE_S = 900  # an emulated processor is slow, and an emulated arm64 slower
+KEY_S = 0.12
 FIRMWARE = {
     "amd64": ("/usr/share/OVMF/OVMF_CODE_4M.fd", "/usr/share/OVMF/OVMF_VARS_4M.fd"),
     "arm64": ("/usr/share/AAVMF/AAVMF_CODE.fd", "/usr/share/AAVMF/AAVMF_VARS.fd"),
 }
 BOARDS = {
     # On an Intel the kernel would isolate its page tables, which is very slow to emulate.
-    "amd64": "qemu-system-x86_64 -machine q35 -cpu Opteron_G3,+ssse3,+sse4.1,+sse4.2,-misalignsse -device VGA,xres=1368,yres=768",
+    "amd64": "qemu-system-x86_64 -machine q35 -cpu Opteron_G3,+ssse3,+sse4.1,+sse4.2,+aes,-misalignsse -device VGA,xres=1368,yres=768",
     # With no ACPI the kernel is given a device tree, which has the board's GPIO controller in it.
     "arm64": "qemu-system-aarch64 -machine virt,acpi=off -cpu cortex-a72 -device virtio-gpu-pci",
 }
@@ -44,7 +47,7 @@ class Machine:
         self.disk = folder / "disk.img"
         self.sticks = {}  # by serial number
         self.options = []
-        self._number, self._processes, self._seen = next(_numbers), [], (None, "")
+        self._number, self._processes = next(_numbers), []
         self._sockets = Path(tempfile.mkdtemp(dir="/run"))
         self._tap = f"tap{self._number}"
         folder.mkdir(parents=True, exist_ok=True)
@@ -103,13 +106,14 @@ class Machine:
                 lambda: "error" not in self._exchange("blockdev-del", {"node-name": serial}), "the stick"
             )
 
-    def press(self, *keys):
+    def press(self, *keys, pause_s=KEY_S):
         self._ask("send-key", keys=[{"type": "qcode", "data": key} for key in keys], **{"hold-time": 20})
-        time.sleep(0.12)
+        time.sleep(pause_s)
 
-    def type(self, text):
+    def type(self, text, pause_s=KEY_S):
         for letter in text:
-            self.press(*(("shift", letter.lower()) if letter.isupper() else (KEYS.get(letter, letter),)))
+            keys = ("shift", letter.lower()) if letter.isupper() else (KEYS.get(letter, letter),)
+            self.press(*keys, pause_s=pause_s)
 
     def answer(self, prompt, text):
         self.await_text(prompt)
@@ -127,28 +131,22 @@ class Machine:
 
     def text(self, language="eng"):
         """What can be read off the monitor."""
-        picture = self.picture()
-        if (picture.tobytes(), language) != self._seen[0]:
-            larger = ImageOps.scale(ImageOps.grayscale(picture), 1.5)
-            larger.save(self._sockets / "screen.png")
-            readings = (_read(self._sockets / "screen.png", language, layout) for layout in LAYOUTS)
-            self._seen = ((picture.tobytes(), language), "".join(readings))
-        return self._seen[1]
+        picture = ImageOps.scale(ImageOps.grayscale(self.picture()), 1.5)
+        picture.save(larger := io.BytesIO(), "PNG", compress_level=1)
+        return "".join(_read(larger.getvalue(), language, layout) for layout in LAYOUTS)
 
     def await_text(self, pattern, language="eng", patience_s=PATIENCE_S):
         """Spaces do not count, since a reader puts them between Japanese letters."""
         wanted = re.compile(pattern.replace(" ", ""), re.IGNORECASE)
 
         def shown():
-            if not (found := wanted.search(re.sub(r"\s", "", self.text(language)))):
-                time.sleep(2)
-            return found
+            return wanted.search(re.sub(r"\s", "", self.text(language)))
 
         try:
-            return patiently(shown, pattern, patience_s)
+            return patiently(shown, pattern, patience_s, every_s=4)
         except AssertionError as error:
             self.picture().save(self.folder / "gave-up.png")
-            raise AssertionError(f"{error}. The screen says:\n{self._seen[1]}") from None
+            raise AssertionError(f"{error}. The screen says:\n{self.text(language)}") from None
 
     def _start_tpm(self):
         state, path = self.folder / "tpm", self._sockets / "tpm"
@@ -170,10 +168,11 @@ class Machine:
         return next(each for each in map(json.loads, self._qmp) if each.keys() & {"return", "error"})
 
 
+@lru_cache(maxsize=16)
 def _read(picture, language, layout):
-    command = ["tesseract", picture, "-", "--psm", layout, "-l", language]
+    command = ["tesseract", "-", "-", "--psm", layout, "-l", language]
     one_thread = os.environ | {"OMP_THREAD_LIMIT": "1"}
-    return subprocess.run(command, capture_output=True, text=True, env=one_thread).stdout
+    return subprocess.run(command, input=picture, capture_output=True, env=one_thread).stdout.decode()
 
 
 def _medium(serial, image):
