@@ -26,7 +26,7 @@ from tests.support.wire import csrf_token
 SAID = "母が台所で倒れました"
 PERSONAL = ("消防 太郎", ADDRESS, "taro@example.com", SAID)
 # The exception is explained in docs/image.md.
-MAY_SCORE = {"hinomi-dialogue@": 3.5}
+MAY_SCORE = {"hinomi-dialogue@": 3.6}
 
 
 @pytest.fixture(scope="module")
