@@ -1,13 +1,16 @@
 """The folders on the stick. Each replaces the box's own only once it is whole and sound."""
 
 import os
+import re
 import shutil
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from appliance.box import paths
 from appliance.box.programs import ProgramError, run
+from appliance.box.site.model import Site
 from appliance.box.site.settings import PACK
 from appliance.box.stick import Stick
 from appliance.box.terminal import Terminal
@@ -24,10 +27,11 @@ class Cargo:
     title: Words
     target: Path
     owner: str
-    check: Callable[[Path], object]
+    check: Callable[[Path], object] = lambda _: None
+    is_wanted: Callable[[str], bool] = lambda _: True
 
     def unload(self, stick: Stick, terminal: Terminal) -> None:
-        if not (files := stick.folder(self.name)):
+        if not (files := [each for each in stick.folder(self.name) if self.is_wanted(each.path.name)]):
             return
         draft = paths.DATA / f".{self.name}"
         shutil.rmtree(draft, ignore_errors=True)
@@ -55,18 +59,23 @@ class Cargo:
             ) from None
 
 
-def for_role(role: str) -> list[Cargo]:
-    folder, user = paths.DATA / role, f"hinomi-{role}"
+def for_site(site: Site) -> list[Cargo]:
+    folder, user = paths.DATA / site.role, f"hinomi-{site.role}"
     cargo = [
-        Cargo(FILES, Words("ファイル", "Files"), folder / FILES, user, lambda _: None),
+        Cargo(FILES, Words("ファイル", "Files"), folder / FILES, user, is_wanted=partial(_names, site)),
         Cargo(
             PACK, Words("地図データ", "The geo pack"), folder / PACK, user, lambda path: Pack(path).close()
         ),
     ]
-    if role == "gateway":
+    if site.role == "gateway":
         title = Words("ウイルス定義", "The scanner's signatures")
         cargo.append(Cargo("signatures", title, paths.SIGNATURES, "clamav", _load_signatures))
     return cargo
+
+
+def _names(site: Site, file: str) -> bool:
+    """One stick may set several boxes up, and the gateway's private key is no business of a desk's."""
+    return re.search(f'["/]{re.escape(file)}"', site.model_dump_json()) is not None
 
 
 def _load_signatures(folder: Path) -> None:

@@ -7,12 +7,14 @@ from pathlib import Path
 
 from cryptography import x509
 
-from appliance.box import cargo, console_certificate, paths, roles, summary
+from appliance.box import cargo, console_certificate, devices, paths, roles, summary
 from appliance.box.programs import ProgramError, run
 from appliance.box.site import keeping, reading
 from appliance.box.site.asking import Interview
 from appliance.box.site.checking import Surroundings
+from appliance.box.site.doubts import doubts
 from appliance.box.site.model import DeskSite, Site
+from appliance.box.site.settings import PACK
 from appliance.box.stick import LABEL, Stick
 from appliance.box.system import network, starting
 from appliance.box.terminal import GoneError, Terminal
@@ -51,6 +53,8 @@ def choose_site(terminal: Terminal, stick: Stick) -> Site | None:
         site = Interview(terminal, around).hold()
     terminal.page("設定の確認", "Check the site")
     terminal.show(*summary.of_site(site))
+    for doubt in doubts(site, around):
+        terminal.warn(*doubt)
     options = [
         (Words("この内容で設定する", "Set the box up so"), True),
         (Words("やり直す", "Start again"), False),
@@ -67,7 +71,7 @@ def apply(terminal: Terminal, stick: Stick, site: Site) -> None:
             "To change its role, install the box again and erase its data.",
         )
     terminal.page("設定中", "Setting up")
-    for each in cargo.for_role(site.role):
+    for each in cargo.for_site(site):
         each.unload(stick, terminal)
     site = roles.with_its_keys(site, paths.DATA / site.role)
     try:
@@ -89,7 +93,9 @@ def _surroundings(stick: Stick) -> Surroundings:
         ports=network.ports(),
         files=brought or [each.name for each in paths.DATA.glob(f"*/{cargo.FILES}/*")],
         ups_drivers=[each.name for each in UPS_DRIVERS.iterdir()],
+        serial_ports=devices.serial_ports(),
         is_enrolled=enrolling.known_as(paths.DATA / "desk") is not None,
+        has_pack=bool(stick.folder(PACK)) or any(paths.DATA.glob(f"*/{PACK}")),
     )
 
 

@@ -44,6 +44,7 @@ def _facts(site: Site) -> Iterator[tuple[str, object]]:
             "network",
             f"{each.interface}  {each.address or 'dhcp'}  {f'-> {each.router}' if each.router else ''}",
         )
+    yield "dns", " ".join(str(server) for each in site.networks for server in each.dns)
     yield "ntp", " ".join(site.ntp)
     yield "ssh_keys", len(site.ssh_keys)
     if not isinstance(site, DeskSite):

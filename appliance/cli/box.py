@@ -9,8 +9,8 @@ import click
 
 from appliance.box import paths
 from appliance.box.booted import Booted
-from appliance.box.words import Trouble
-from appliance.cli.output import result
+from appliance.box.words import Trouble, Words
+from appliance.cli.output import result, tell
 from appliance.runtime import collector, logs
 from appliance.runtime.watchdog import Watchdog
 
@@ -27,6 +27,7 @@ def check(file: Path) -> None:
     """Read a site file as a box would, and print what it says, without its code."""
     from appliance.box.site import reading
     from appliance.box.site.checking import Surroundings
+    from appliance.box.site.doubts import doubts
 
     with file.open("rb") as opened:
         content = opened.read(reading.MAX_BYTES + 1)
@@ -35,6 +36,10 @@ def check(file: Path) -> None:
     except Trouble as trouble:
         raise click.ClickException("\n".join(("", *trouble.words))) from None
     result(**site.model_dump(mode="json", exclude_defaults=True))
+    for words in list(doubts(site, Surroundings())) or [
+        Words("誤りはありません。", "Nothing is wrong with it.")
+    ]:
+        tell("\n".join(words))
 
 
 @box.command()

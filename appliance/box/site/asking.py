@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable
 from copy import deepcopy
-from pathlib import Path
 from typing import Any
 
+from appliance.box import devices
 from appliance.box.site.checking import SiteError, Surroundings, check
 from appliance.box.site.model import Site
 from appliance.box.terminal import Terminal
@@ -116,7 +116,7 @@ class Interview:
         self._wire({"driver": "lcus", "port": self._serial_port()}, call=1, buzzer=2, fault=3, chat=4)
 
     def _pins(self) -> None:
-        chip = self._pick("GPIO チップ", "The GPIO chip", _devices("gpiochip*"))
+        chip = self._pick("GPIO チップ", "The GPIO chip", devices.gpio_chips())
         self._wire(
             {"driver": "gpiod", "chip": chip}, **{name: wire["pin"] for name, wire in USUAL_PINS.items()}
         )
@@ -124,7 +124,7 @@ class Interview:
         self._values["wiring"]["inputs"] = inputs
 
     def _serial_port(self) -> str:
-        return self._pick("シリアルポート", "The serial port", _devices("serial/by-id/*", "ttyS[01]"))
+        return self._pick("シリアルポート", "The serial port", devices.serial_ports())
 
     def _wire(self, device: dict[str, str], **channels: str | int) -> None:
         outputs = {name: {"device": "lamps", "channel": channel} for name, channel in channels.items()}
@@ -156,7 +156,3 @@ class Interview:
                     continue
             self._values = tried
             return typed
-
-
-def _devices(*patterns: str) -> list[str]:
-    return [str(path) for pattern in patterns for path in sorted(Path("/dev").glob(pattern))]

@@ -41,7 +41,9 @@ class Surroundings:
     ports: Sequence[str] | None = None
     files: Collection[str] | None = None
     ups_drivers: Collection[str] | None = None
+    serial_ports: Sequence[str] | None = None
     is_enrolled: bool = True
+    has_pack: bool = True
 
 
 def check(values: Mapping[str, Any], around: Surroundings) -> Site:
@@ -50,16 +52,16 @@ def check(values: Mapping[str, Any], around: Surroundings) -> Site:
         kind = "literal_error" if "role" in values else "missing"
         raise SiteError([Mistake(("role",), hints.explain(("role",), kind, 'must be "desk" or "gateway"'))])
     try:
-        site = _with_its_port(model.model_validate(values), around)
+        given = model.model_validate(values)
     except ValidationError as error:
         raise SiteError(list(_mistakes(error, ()))) from None
+    site = _with_its_port(given, ["eth0"] if around.ports is None else around.ports)
     if mistakes := [*_absences(site, around), *_in_settings(site)]:
         raise SiteError(mistakes)
-    return site
+    return given if around.ports is None else site
 
 
-def _with_its_port(site: Site, around: Surroundings) -> Site:
-    ports = ["eth0"] if around.ports is None else around.ports
+def _with_its_port(site: Site, ports: Sequence[str]) -> Site:
     if site.network.interface or len(ports) != 1:
         return site
     return site.model_copy(update={"network": site.network.model_copy(update={"interface": ports[0]})})

@@ -58,7 +58,11 @@ def _lines(name: str, content: bytes) -> list[str]:
         raise Trouble(
             f"設定ファイルは {MAX_LINES} 行までです。", f"A site file has at most {MAX_LINES} lines."
         )
-    return [line if '"' in line and _parses(line) else line.translate(_CURLY) for line in lines]
+    return [line if '"' in line and _parses(line) else _plain(line) for line in lines]
+
+
+def _plain(line: str) -> str:
+    return re.sub(r'"\s*、', '",', line.translate(_CURLY))
 
 
 def _parses(line: str) -> bool:

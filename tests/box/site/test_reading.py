@@ -50,8 +50,9 @@ def test_the_examples_on_the_stick_are_sound_also_with_every_line_switched_on():
         ).encode(),
         changed(DESK, CODE, CODE.lower().replace("-", "ー")).encode(),
         changed(DESK, '["192.0.2.1"]', '"192.0.2.1"').encode(),
+        changed(DESK, 'jp", "ntp2', 'jp"、"ntp2').encode(),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_file_reads_the_same_however_it_was_typed_and_saved(saved):
     assert read(saved) == read(DESK)
@@ -79,14 +80,18 @@ def test_a_file_reads_the_same_however_it_was_typed_and_saved(saved):
         ('# keyboard = "us"', 'ssh_keys = "admin.pub"', "admin.pub", "has no admin.pub"),
         ('# keyboard = "us"', f"ssh_keys = 'command=\"sh\" {SSH_KEY}'", "公開鍵", "public key"),
         ('# keyboard = "us"', 'settings.console.listen = "0.0.0.0:80"', "自動で", "sets this itself"),
-        ('# keyboard = "us"', 'settings.printing.when = "sometimes"', "正しくありません", "never"),
+        ('# keyboard = "us"', 'settings.printing.when = "sometimes"', "'never', 'arrival'", "never"),
         ('# interface = "enp1s0"', 'keyboard = "us"', "より上", "above the first"),
         ('# interface = "enp1s0"', 'interface = "eth9"', "enp1s0", "enp1s0"),
         ("192.0.2.11/24", "192.0.2.11", "プレフィックス", "prefix"),
         ('router = "192.0.2.1"', 'router = "10.0.0.1"', "同じネットワーク", "on the network"),
         ('dns = ["192.0.2.1"]', "dns = [5]", "例", "IPv4"),
-        ('model = "phe"', 'model = "phx"', "call", "phe"),
-        ('channel = "green"', 'channel = "blue"', "call", "red, amber"),
+        ('model = "phe"', 'model = "phx"', "使える値: 'phe'", "phe"),
+        ('"patlite-serial"', '"patlite"', "'patlite-serial', 'patlite-pns'", "patlite-serial"),
+        ("/dev/ttyUSB0", "COM3", "/dev/ttyUSB0", "whole path"),
+        ('chat = { device = "tower", channel = "green" }', 'ups = "usbhid-ups"', "より上", "above the first"),
+        ("https://net119", "net119", "https://", 'like "https://'),
+        ('channel = "green"', 'channel = "blue"', "使える値: red, amber", "red, amber"),
     ],
 )
 def test_a_mistake_is_named_by_its_line_in_both_languages(old, new, ja, en):
@@ -101,6 +106,10 @@ def test_a_mistake_is_named_by_its_line_in_both_languages(old, new, ja, en):
 def test_a_list_over_several_lines_is_named_by_the_line_of_its_key():
     said = trouble(changed(DESK, '"ntp2.example.jp", ', '\n# the second\n"ntp 2",\n'))
     assert said.en.startswith("site.txt, line 15 (ntp)")
+
+
+def test_a_table_from_the_bridges_own_file_is_given_its_name_here():
+    assert "write [wiring.outputs]" in trouble(changed(DESK, "[wiring.outputs]", "[outputs]")).en
 
 
 def test_what_is_missing_is_named_by_its_key():
@@ -164,5 +173,6 @@ def test_the_command_checks_a_file_away_from_any_box(tmp_path):
     (said,) = results("box", "check", path)
     assert said["centre"] == "north-osaka"
     assert CODE not in json.dumps(said)
+    assert "interface" not in said["network"]
     path.write_text(changed(DESK, 'unit = "a"', "unit = a"))
     assert re.search("10 行目.*line 10", refusal("box", "check", path), re.DOTALL)
