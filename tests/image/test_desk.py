@@ -1,5 +1,6 @@
 """A centre's unit, from a blank box to a call, and what it keeps out."""
 
+import hashlib
 import io
 import json
 import re
@@ -79,7 +80,7 @@ def test_a_dispatcher_logs_in_at_the_box(desk, box):
     desk.add_dispatcher()
     box.press("f5")
     box.await_text("Net119")
-    box.type(f"{LOGIN['user']}\t{LOGIN['password']}\n")
+    box.type(f"{LOGIN['user']}\t{LOGIN['password']}\n", pause_s=1)
     box.await_text("通報一覧|ブザー|夜勤", "jpn")
 
 
@@ -177,6 +178,31 @@ def test_a_stick_is_not_mounted_and_takes_a_support_bundle_with_no_personal_data
     assert "policy drop" in "".join(texts.values())
     assert "missing" not in texts["contents.txt"].lower()
     assert [(each, word) for each, text in texts.items() for word in PERSONAL if word in text] == []
+
+
+def test_flash_writes_a_usb_stick_but_no_disk_that_it_should_not(box):
+    """In the box, since it is the one Linux here whose disks a test may write."""
+    stick = Stick.formatted(box.folder / "blank.img")
+    box.plug("blank", stick.path)
+    box.await_success("test -e /dev/hinomi-stick")
+    box.run("head -c 20M /dev/urandom >/tmp/small.img && truncate --size 5G /tmp/large.img")
+    box.run("for each in /tmp/*.img; do echo , | sfdisk --label gpt $each; done")
+
+    def flash(image, disk):
+        return box.attempt(f"hinomi flash --yes /tmp/{image}.img {disk}")
+
+    assert "system disk" in flash("small", "/dev/vda").stderr
+    assert "too small" in flash("large", "/dev/hinomi-stick").stderr
+    box.run("mkfs.ext4 -q -F -L HINOMI /dev/hinomi-stick 8M && mount -t ext4 /dev/hinomi-stick /mnt")
+    assert "in use: /mnt" in flash("small", "/dev/hinomi-stick").stderr
+    box.run("umount /mnt")
+    assert json.loads(flash("small", "/dev/hinomi-stick").stdout)["verified"]
+    box.unplug("blank")
+
+    with stick.path.open("rb") as written:
+        digest = hashlib.sha256(written.read(19 << 20)[1 << 20 :]).hexdigest()
+    assert box.run("dd if=/tmp/small.img bs=1M skip=1 count=18 | sha256sum").startswith(digest)
+    assert b"No errors" in subprocess.run(["sfdisk", "--verify", stick.path], capture_output=True).stdout
 
 
 @pytest.mark.parametrize("unit", ["hinomi-desk", "hinomi-bridge"])

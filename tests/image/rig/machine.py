@@ -21,9 +21,11 @@ FIRMWARE = {
     "amd64": ("/usr/share/OVMF/OVMF_CODE_4M.fd", "/usr/share/OVMF/OVMF_VARS_4M.fd"),
     "arm64": ("/usr/share/AAVMF/AAVMF_CODE.fd", "/usr/share/AAVMF/AAVMF_VARS.fd"),
 }
+# On an Intel the kernel would isolate its page tables, which is very slow to emulate.
+# It also takes for granted that a processor with AES has PCLMULQDQ.
+AMD = "Opteron_G3,+ssse3,+sse4.1,+sse4.2,+aes,+pclmulqdq,-misalignsse"
 BOARDS = {
-    # On an Intel the kernel would isolate its page tables, which is very slow to emulate.
-    "amd64": "qemu-system-x86_64 -machine q35 -cpu Opteron_G3,+ssse3,+sse4.1,+sse4.2,+aes,-misalignsse -device VGA,xres=1368,yres=768",
+    "amd64": f"qemu-system-x86_64 -machine q35 -cpu {AMD} -device VGA,xres=1368,yres=768",
     # With no ACPI the kernel is given a device tree, which has the board's GPIO controller in it.
     "arm64": "qemu-system-aarch64 -machine virt,acpi=off -cpu cortex-a72 -device virtio-gpu-pci",
 }
