@@ -26,8 +26,14 @@ from tests.support.wire import csrf_token
 
 SAID = "母が台所で倒れました"
 PERSONAL = ("消防 太郎", ADDRESS, "taro@example.com", SAID)
+SWAYMSG = "swaymsg --socket /run/hinomi-screen/sway-ipc.*.sock"
 # The exception is explained in docs/image.md.
 MAY_SCORE = {"hinomi-dialogue@": 3.6}
+
+
+def await_console(box):
+    """Logged in and filling the screen, so that its dark heading is in the corner."""
+    patiently(lambda: all(40 < each < 80 for each in box.picture().getpixel((2, 2))), "the console")
 
 
 @pytest.fixture(scope="module")
@@ -78,10 +84,12 @@ def test_another_pc_makes_the_first_administrator_over_https(desk, box):
 
 def test_a_dispatcher_logs_in_at_the_box(desk, box):
     desk.add_dispatcher()
+    # An emulated box hears of a key's release so late that it would repeat the key.
+    box.run(f"{SWAYMSG} input type:keyboard repeat_rate 0")
     box.press("f5")
     box.await_text("Net119")
     box.type(f"{LOGIN['user']}\t{LOGIN['password']}\n", pause_s=1)
-    box.await_text("通報一覧|ブザー|夜勤", "jpn")
+    await_console(box)
 
 
 def test_a_call_rings_the_tower_and_is_answered_in_japanese_at_the_box(lab, desk, box):
@@ -170,6 +178,7 @@ def test_a_stick_is_not_mounted_and_takes_a_support_bundle_with_no_personal_data
     assert "/dev/sd" not in box.run("cat /proc/*/mounts 2>/dev/null || true")
     box.unplug("support")
     box.type("\n")
+    await_console(box)
 
     (name,) = stick.names()
     bundle = zipfile.ZipFile(io.BytesIO(stick.read(name)))
@@ -178,6 +187,12 @@ def test_a_stick_is_not_mounted_and_takes_a_support_bundle_with_no_personal_data
     assert "policy drop" in "".join(texts.values())
     assert "missing" not in texts["contents.txt"].lower()
     assert [(each, word) for each, text in texts.items() for word in PERSONAL if word in text] == []
+
+
+def test_a_browser_that_has_lost_the_full_screen_is_given_it_again(box):
+    box.run(f"{SWAYMSG} fullscreen disable")
+    box.await_success(f"""{SWAYMSG} -t get_tree | grep -A 9 Chromium | grep -q '"fullscreen_mode": 1'""")
+    await_console(box)
 
 
 def test_flash_writes_a_usb_stick_but_no_disk_that_it_should_not(box):
@@ -220,7 +235,7 @@ def test_a_hung_kernel_is_reset_and_the_box_comes_back_with_nobody_there(desk, b
     with box.restarting():
         box.attempt("sysctl kernel.panic=0 && echo c >/proc/sysrq-trigger")
     desk.await_work()
-    box.await_text("通報一覧|ブザー|夜勤", "jpn")
+    await_console(box)
     box.assert_sound()
     assert desk.holds(call_id, "再起動の前")
     assert "before the hang" in box.run("journalctl --boot -1 --identifier root")

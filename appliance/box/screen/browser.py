@@ -58,6 +58,7 @@ class Browser:
             self._session = self._ask("Target.attachToTarget", targetId=self._page, flatten=True)["sessionId"]
         for other in set(pages) - {self._page}:
             self._ask("Target.closeTarget", targetId=other)
+        self._fill_the_screen()
         answer = self._ask("Runtime.evaluate", expression="location.href")
         address = str(answer.get("result", {}).get("value", ""))
         if address.startswith("https://"):
@@ -67,11 +68,18 @@ class Browser:
     def open(self, url: str) -> None:
         self._ask("Page.navigate", url=url)
 
+    def _fill_the_screen(self) -> None:
+        """Once another window has taken that from it, it would show its tabs and menus for good."""
+        window = self._ask("Browser.getWindowForTarget", targetId=self._page)
+        if window and window["bounds"]["windowState"] != "fullscreen":
+            bounds = {"windowState": "fullscreen"}
+            self._ask("Browser.setWindowBounds", windowId=window["windowId"], bounds=bounds)
+
     def _ask(self, method: str, **params: object) -> dict[str, Any]:
         """A refusal, as during a navigation, is an empty answer."""
         assert self._process.stdin  # noqa: S101
         number = next(self._numbers)
-        session = {} if method.startswith("Target.") else {"sessionId": self._session}
+        session = {} if method.startswith(("Target.", "Browser.")) else {"sessionId": self._session}
         try:
             self._process.stdin.write(
                 json.dumps({"id": number, "method": method, "params": params, **session}).encode() + b"\0"
