@@ -200,6 +200,7 @@ def test_flash_writes_a_usb_stick_but_no_disk_that_it_should_not(box):
     stick = Stick.formatted(box.folder / "blank.img")
     box.plug("blank", stick.path)
     box.await_success("test -e /dev/hinomi-stick")
+    disk = box.run("realpath /dev/hinomi-stick")
     box.run("head -c 20M /dev/urandom >/tmp/small.img && truncate --size 5G /tmp/large.img")
     box.run("for each in /tmp/*.img; do echo , | sfdisk --label gpt $each; done")
 
@@ -207,11 +208,11 @@ def test_flash_writes_a_usb_stick_but_no_disk_that_it_should_not(box):
         return box.attempt(f"hinomi flash --yes /tmp/{image}.img {disk}")
 
     assert "system disk" in flash("small", "/dev/vda").stderr
-    assert "too small" in flash("large", "/dev/hinomi-stick").stderr
-    box.run("mkfs.ext4 -q -F -L HINOMI /dev/hinomi-stick 8M && mount -t ext4 /dev/hinomi-stick /mnt")
-    assert "in use: /mnt" in flash("small", "/dev/hinomi-stick").stderr
+    assert "too small" in flash("large", disk).stderr
+    box.run(f"mkfs.ext4 -q -F {disk} 8M && mount -t ext4 {disk} /mnt")
+    assert "in use: /mnt" in flash("small", disk).stderr
     box.run("umount /mnt")
-    assert json.loads(flash("small", "/dev/hinomi-stick").stdout)["verified"]
+    assert json.loads(flash("small", disk).stdout)["verified"]
     box.unplug("blank")
 
     with stick.path.open("rb") as written:

@@ -64,7 +64,8 @@ def test_a_good_update_waits_for_the_call_to_end_and_keeps_the_data(lab, desk, o
         call_id = phone.dial()
         desk.await_ringing()
         console.accept(call_id)
-        box.await_stage("installed", GOOD)  # it has the bundle still, and takes it again
+        box.plug("update", box.folder / "update.img")  # the one that was cut short
+        box.await_stage("installed", GOOD)
         box.run("sleep 30 && test ! -e /run/hinomi-updater/restart")
         console.say(call_id, "まだつながっています")
         console.complete(call_id)

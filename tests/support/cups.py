@@ -56,7 +56,7 @@ class Printer:
     def __init__(self, name, port, host="127.0.0.1"):
         self.name, self.port, self.process = name, port, None
         self.uri = f"ipp://{host}:{port}/ipp/print"
-        self._hostname = "localhost" if host == "127.0.0.1" else host
+        self._only_at = ("-n", "localhost") if host == "127.0.0.1" else ()
         self._home = HOME / name
         for folder in ("spool", "tray"):
             (self._home / folder).mkdir(parents=True)
@@ -71,7 +71,7 @@ class Printer:
     def switch_on(self):
         if not self.process:
             self.process = _start(
-                *("ippeveprinter", "-p", self.port, "-n", self._hostname, "-d", self._home / "spool"),
+                *("ippeveprinter", "-p", self.port, *self._only_at, "-d", self._home / "spool"),
                 *("-f", "application/pdf", "-c", self._engine, self.name),
             )
             eventually(lambda: _listens(socket.AF_INET, ("127.0.0.1", self.port)), f"printer {self.name}")
