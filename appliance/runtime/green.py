@@ -40,6 +40,21 @@ def patch() -> None:
         warnings.simplefilter("ignore")
         import eventlet
     eventlet.monkey_patch()
+    _let_a_join_time_out()
+
+
+def _let_a_join_time_out() -> None:
+    """From Python 3.13, eventlet's `Thread.join` raises when its time is up, which would end the service."""
+    from eventlet import Timeout
+    from eventlet.green.thread import _ThreadHandle
+
+    wait = _ThreadHandle.join
+
+    def join(handle: object, timeout: float | None = None) -> None:
+        with Timeout(timeout, False):
+            wait(handle)
+
+    _ThreadHandle.join = join
 
 
 def offload(blocking: Callable[[], T]) -> T:

@@ -272,6 +272,15 @@ def test_the_site_is_changed_from_the_menu_to_add_a_printer_and_a_ups(lab, desk,
     box.assert_sound()
 
 
+def test_a_ups_server_that_hangs_is_a_fault_and_the_desk_goes_on(box):
+    process = "systemctl show --value --property MainPID hinomi-desk"
+    before, since = box.run(process), box.run("date +@%s")
+    box.run("pkill -STOP upsd")
+    box.await_success(f"journalctl --quiet --unit hinomi-desk --since {since} --grep 'alarm ups|Traceback'")
+    box.run("pkill -CONT upsd && sleep 10")
+    assert box.run(process) == before
+
+
 def test_the_raw_disk_shows_no_personal_data(box):
     # The stores are encrypted once more, so these lines are what shows that the partition is.
     box.run("cat >/var/lib/hinomi/site/in-the-clear && sync", "\n".join(PERSONAL))

@@ -10,6 +10,7 @@ from tests.support.devices.patlite import SerialTower
 from tests.support.wire import Console
 
 LOGIN = {"user": "night", "password": "correct horse"}
+READINESS = "/run/hinomi-updates/readiness.json"
 SITE = """\
 # 北大阪消防指令センター
 role = "desk"
@@ -73,8 +74,9 @@ class Desk:
 
     def await_work(self):
         checks = ("store", "console", "gateway", "bridge", "lamp")
-        said = (f"""grep -qs '"{check}":true' /run/hinomi-updates/readiness.json""" for check in checks)
-        self.box.await_success(" && ".join(said))
+        said = (f"""grep -qs '"{check}":true' {READINESS}""" for check in checks)
+        by_this_desk = f"find {READINESS} -newermt '-5 seconds' | grep -q ."
+        self.box.await_success(" && ".join(("systemctl is-active hinomi-desk", by_this_desk, *said)))
 
     def console(self, url=None):
         """Over HTTPS, trusting only what the box put on the stick."""
