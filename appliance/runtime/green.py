@@ -11,6 +11,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import NamedTuple, NoReturn, TypeVar
 from wsgiref.types import WSGIApplication
 
@@ -41,6 +42,7 @@ def patch() -> None:
         import eventlet
     eventlet.monkey_patch()
     _let_a_join_time_out()
+    _keep_tls_failures_apart()
 
 
 def _let_a_join_time_out() -> None:
@@ -55,6 +57,27 @@ def _let_a_join_time_out() -> None:
             wait(handle)
 
     _ThreadHandle.join = join
+
+
+def _keep_tls_failures_apart() -> None:
+    """Or one phone that drops ends every other connection.
+
+    Python 3.13 leaves a failed write in OpenSSL's error queue, which all green threads share, and then reports
+    it for each healthy socket that has nothing to read (CPython's issue 148594).
+    """
+    from eventlet.green.ssl import GreenSSLSocket
+
+    call, spare = GreenSSLSocket._call_trampolining, ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+
+    def call_and_clear(*arguments: object, **options: object) -> object:
+        try:
+            return call(*arguments, **options)
+        except OSError:
+            with suppress(ssl.SSLError):
+                spare.set_ciphers("")  # `ssl` has no call that empties the queue, but this failure does
+            raise
+
+    GreenSSLSocket._call_trampolining = call_and_clear
 
 
 def offload(blocking: Callable[[], T]) -> T:

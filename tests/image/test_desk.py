@@ -19,7 +19,7 @@ from tests.image.rig.desks import LOGIN, Desk
 from tests.image.rig.lab import HOST
 from tests.image.rig.machine import patiently
 from tests.image.rig.sticks import Stick
-from tests.support import cups, paper
+from tests.support import cups, green_scripts, paper
 from tests.support.demo import http
 from tests.support.site import ADDRESS
 from tests.support.wire import csrf_token
@@ -112,6 +112,11 @@ def test_a_call_rings_the_tower_and_is_answered_in_japanese_at_the_box(lab, desk
         box.press("f8", pause_s=15)
         box.type("\n")
         phone.call(call_id, status="completed")
+
+
+@pytest.mark.parametrize("script", green_scripts.ALL)
+def test_green_threads_behave_under_the_python_of_the_image(box, script):
+    assert box.run("/opt/hinomi/bin/python -I -", green_scripts.ALL[script]) == "sound"
 
 
 def test_the_root_refuses_writes(box):
