@@ -8,8 +8,8 @@ from tests.image.rig.lab import Lab  # noqa: E402
 
 
 @pytest.fixture(scope="module")
-def lab(tmp_path_factory):
-    with Lab(tmp_path_factory.mktemp("lab")) as built:
+def lab(request, tmp_path_factory):
+    with Lab(tmp_path_factory.mktemp("lab"), getattr(request.module, "PACE", 1)) as built:
         yield built
 
 

@@ -1,6 +1,7 @@
 """A pair of boxes under keepalived, updated by a roll-out from the gateway."""
 
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import pytest
@@ -11,13 +12,19 @@ from tests.image.rig.machine import PATIENCE_S, patiently
 
 SHARED, NEXT = "192.0.2.10", "900.1"
 ADDRESSES = {"a": "192.0.2.11", "b": "192.0.2.12"}
+# At full speed an emulated unit cannot keep its pulse going, and its partner takes it for dead.
+PACE = 0.3
 
 
 @pytest.fixture(scope="module")
 def desks(lab):
-    made = {unit: Desk(lab, lab.installed_box(unit, address), unit) for unit, address in ADDRESSES.items()}
-    for unit, partner in ("ab", "ba"):
+    made = {unit: Desk(lab, lab.installed_box(unit, at, cores=1), unit) for unit, at in ADDRESSES.items()}
+
+    def set_up(unit, partner):
         made[unit].set_up(f'pair = {{ partner = "{ADDRESSES[partner]}", address = "{SHARED}" }}')
+
+    with ThreadPoolExecutor() as technicians:
+        list(technicians.map(set_up, "ab", "ba"))
     return made
 
 
@@ -48,9 +55,9 @@ def watched(lab):
 
 
 def test_both_ring_and_the_shared_address_leads_to_the_active_unit(lab, desks):
-    assert holder(desks) == "a"
-    desks["a"].add_dispatcher()
-    with lab.site.phone() as phone, desks["a"].console(f"https://{SHARED}/") as console:
+    active = desks[holder(desks)]
+    active.add_dispatcher()
+    with lab.site.phone() as phone, active.console(f"https://{SHARED}/") as console:
         call_id = phone.dial()
         for desk in desks.values():
             desk.await_ringing()
@@ -64,6 +71,7 @@ def test_both_ring_and_the_shared_address_leads_to_the_active_unit(lab, desks):
 def test_a_roll_out_takes_the_spare_first_and_the_centre_never_stops(lab, desks):
     keyring = builds.BUILD / "keys/development.crt"
     lab.site.prepare("release", "add", builds.later_release(NEXT), "--keyring", keyring)
+    spare, active = "ba" if holder(desks) == "a" else "ab"
     lab.site.prepare("rollout", "start", NEXT, "--pilot", "north", "--percent", 100)
 
     def await_step(unit, step):
@@ -74,13 +82,13 @@ def test_a_roll_out_takes_the_spare_first_and_the_centre_never_stops(lab, desks)
         patiently(is_there, f"{unit} to be {step}", 2 * PATIENCE_S, every_s=5)
 
     with watched(lab) as seen:
-        for restarting, other in ("ba", "ab"):
+        for restarting, other in ((spare, active), (active, spare)):
             await_step(restarting, "restarting")
             patiently(lambda: desks[restarting].box.attempt("true").returncode, "it to go down")  # noqa: B023
             assert f"{SHARED}/" in desks[other].box.run("ip address")
             desks[other].take_a_call(f"{restarting} の再起動中")
-        await_step("a", "updated")
+        await_step(active, "updated")
 
-    assert all(steps["b"] == "updated" for steps in seen if steps["a"] in ("restarting", "trial"))
+    assert all(steps[spare] == "updated" for steps in seen if steps[active] in ("restarting", "trial"))
     assert [desk.box.version() for desk in desks.values()] == [NEXT, NEXT]
-    assert holder(desks) == "b"
+    assert holder(desks) == spare

@@ -15,11 +15,11 @@ CHRONYD = ["/usr/sbin/chronyd", "-x", "-u", "root"]
 class TimeServer:
     """`str()` of one is its entry in `[clock] servers`. Each needs an address of its own."""
 
-    def __init__(self, folder, host, port=123, *, ahead_s=0, synchronised=True):
+    def __init__(self, folder, host, port=123, *, ahead_s=0, synchronised=True, clock=None):
         self.address = Address(host, port)
         self._folder = folder / f"chronyd-{host.replace(':', '_')}-{port}"
         self._folder.mkdir(exist_ok=True)
-        self._skew = FakeClock(self._folder / "clock", ahead_s).environment if ahead_s else {}
+        self._clock = FakeClock(self._folder / "clock", ahead_s) if ahead_s else clock
         self._directives = [
             *(f"bindaddress {host}", f"port {port}", "allow", "cmdport 0", "bindcmdaddress /"),
             f"pidfile {self._folder / 'pid'}",
@@ -40,9 +40,10 @@ class TimeServer:
     def start(self):
         log = self._folder / "log"
         family = "-6" if ":" in self.address.host else "-4"
+        skew = self._clock.environment if self._clock else {}
         with log.open("a") as output:
             self.process = subprocess.Popen(
-                [*CHRONYD, "-d", family, *self._directives], stderr=output, env=os.environ | self._skew
+                [*CHRONYD, "-d", family, *self._directives], stderr=output, env=os.environ | skew
             )
 
         def answers():

@@ -69,7 +69,10 @@ class Peer:
 
     def connect(self):
         io = self._io = socketio.Client(
-            reconnection=False, handle_sigint=False, websocket_extra_options=dict(self._socket_options)
+            reconnection=False,
+            handle_sigint=False,
+            request_timeout=PATIENCE_S,
+            websocket_extra_options=dict(self._socket_options),
         )
         io.on("page", lambda page: self._take(io, page))
         io.on("signal", self.signals.append)

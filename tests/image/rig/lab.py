@@ -9,6 +9,7 @@ from tests.image.rig.box import Box
 from tests.image.rig.builds import SHARED, made_once
 from tests.image.rig.sticks import Stick
 from tests.support.chrony import TimeServer
+from tests.support.faketime import SlowClock
 from tests.support.site import Site
 
 BRIDGE, HOST = "lan", "192.0.2.1"
@@ -16,7 +17,8 @@ INSTALLED = SHARED / "installed"
 
 
 class Lab(ExitStack):
-    def __init__(self, folder):
+    def __init__(self, folder, pace=1):
+        """The boxes and the time server live at `pace`. To a box, slower time is a faster processor."""
         super().__init__()
         assert os.environ.get("HINOMI_APART"), "`make test-image` gives this a network of its own"
         self.folder, self.ssh_key = folder, folder / "technician"
@@ -24,7 +26,8 @@ class Lab(ExitStack):
         self.callback(_ip, f"link delete {BRIDGE}")
         subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", self.ssh_key], check=True)
         self.public_key = self.ssh_key.with_suffix(".pub").read_text().strip()
-        self.enter_context(TimeServer(folder, HOST))
+        self._clock = SlowClock(pace)
+        self.enter_context(TimeServer(folder, HOST, clock=self._clock))
         self.site = self.enter_context(Site(folder))
         self.gateway_url = f"https://{HOST}:{self.site.port + 1}"
         self.site.prepare("authority", "renew", "--host", HOST, "--host", "127.0.0.1")
@@ -40,7 +43,7 @@ class Lab(ExitStack):
 
     def blank_box(self, name, arch, address, **options):
         """With the installer's stick in it, and switched off."""
-        box = Box(self.folder / name, arch, BRIDGE, address, self.ssh_key, **options)
+        box = Box(self.folder / name, arch, BRIDGE, address, self.ssh_key, clock=self._clock, **options)
         self.callback(box.disk.unlink)
         self.callback(box.cut_power)
         box.stick = Stick.flashed(box.folder / "stick.img", arch)

@@ -44,11 +44,12 @@ def patiently(probe, what, patience_s=PATIENCE_S, every_s=1):
 
 
 class Machine:
-    def __init__(self, folder, arch, bridge, *, tpm=True):
+    def __init__(self, folder, arch, bridge, *, clock, tpm=True, cores=2):
         self.folder, self.arch, self.has_tpm = folder, arch, tpm
         self.disk = folder / "disk.img"
         self.sticks = {}  # by serial number
         self.options = []
+        self._clock, self._cores = clock, cores
         self._number, self._processes = next(_numbers), []
         self._sockets = Path(tempfile.mkdtemp(dir="/run"))
         self._tap = f"tap{self._number}"
@@ -63,8 +64,8 @@ class Machine:
         """`starting_from` names a stick, as one would in the firmware's boot menu."""
         qmp = self._sockets / "qmp"
         qmp.unlink(missing_ok=True)
-        words = f"""{BOARDS[self.arch]} -accel tcg,thread=multi -smp 2 -m 4096 -display none -nodefaults
-            -qmp unix:{qmp},server=on,wait=off -serial file:{self.folder}/serial.log
+        words = f"""{BOARDS[self.arch]} -accel tcg,thread=multi -smp {self._cores} -m 4096 -display none
+            -nodefaults -qmp unix:{qmp},server=on,wait=off -serial file:{self.folder}/serial.log
             -drive if=pflash,format=raw,readonly=on,file={FIRMWARE[self.arch][0]}
             -drive if=pflash,format=raw,file={self.folder}/firmware.fd
             -drive if=none,id=disk,format=raw,file={self.disk} -device virtio-blk-pci,drive=disk,serial=SSD
@@ -78,7 +79,9 @@ class Machine:
         for serial, image in self.sticks.items():
             stick = _stick(serial) | ({"bootindex": 0} if serial == starting_from else {})
             words += ["-blockdev", json.dumps(_medium(serial, image)), "-device", json.dumps(stick)]
-        self._processes.append(subprocess.Popen([*words, *self.options]))
+        self._processes.append(
+            subprocess.Popen([*words, *self.options], env=os.environ | self._clock.environment)
+        )
         patiently(qmp.exists, "QEMU", 60)
         line = socket.socket(socket.AF_UNIX)
         line.connect(str(qmp))
