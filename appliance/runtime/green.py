@@ -62,8 +62,8 @@ def _let_a_join_time_out() -> None:
 def _keep_tls_failures_apart() -> None:
     """Or one phone that drops ends every other connection.
 
-    Python 3.13 leaves a failed write in OpenSSL's error queue, which all green threads share, and then reports
-    it for each healthy socket that has nothing to read (CPython's issue 148594).
+    Python 3.13 leaves a failed write in OpenSSL's error queue, which all green threads share, and then
+    reports it for each healthy socket that has nothing to read (CPython's issue 148594).
     """
     from eventlet.green.ssl import GreenSSLSocket
 
