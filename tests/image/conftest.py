@@ -7,12 +7,16 @@ pytest.register_assert_rewrite("tests.image.rig")
 from tests.image.rig.lab import Lab  # noqa: E402
 
 
+def pace(module):
+    return getattr(module, "PACE", 1)
+
+
 @pytest.fixture(scope="module")
 def lab(request, tmp_path_factory):
-    with Lab(tmp_path_factory.mktemp("lab"), getattr(request.module, "PACE", 1)) as built:
+    with Lab(tmp_path_factory.mktemp("lab"), pace(request.module)) as built:
         yield built
 
 
 def pytest_itemcollected(item):
     item.add_marker(pytest.mark.image)
-    item.add_marker(pytest.mark.timeout(3600))
+    item.add_marker(pytest.mark.timeout(3600 / pace(item.module)))

@@ -79,7 +79,7 @@ def test_a_roll_out_takes_the_spare_first_and_the_centre_never_stops(lab, desks)
             assert lab.site.prepare("rollout", "status")[0]["state"] != "halted", seen[-1]
             return seen and seen[-1][unit] == step
 
-        patiently(is_there, f"{unit} to be {step}", 2 * PATIENCE_S, every_s=5)
+        patiently(is_there, f"{unit} to be {step}", PATIENCE_S / PACE, every_s=5)
 
     with watched(lab) as seen:
         for restarting, other in ((spare, active), (active, spare)):
@@ -87,7 +87,7 @@ def test_a_roll_out_takes_the_spare_first_and_the_centre_never_stops(lab, desks)
             patiently(lambda: desks[restarting].box.attempt("true").returncode, "it to go down")  # noqa: B023
             assert f"{SHARED}/" in desks[other].box.run("ip address")
             desks[other].take_a_call(f"{restarting} の再起動中")
-        await_step(active, "updated")
+            await_step(restarting, "updated")
 
     assert all(steps[spare] == "updated" for steps in seen if steps[active] in ("restarting", "trial"))
     assert [desk.box.version() for desk in desks.values()] == [NEXT, NEXT]
