@@ -6,6 +6,7 @@ from tests.image.rig import technician
 from tests.image.rig.desks import Desk
 from tests.image.rig.machine import patiently
 
+PACE = 0.3  # an emulated arm64 is slower still
 CALL, BUZZER = 0, 1
 PL061_DATA = 0x0903_03FC  # all eight lines, as the processor would read them
 WIRING = f"""\

@@ -8,6 +8,8 @@ from tests.image.rig.sticks import Stick
 from tests.support.releases import make_bundle
 
 GOOD, BROKEN, SAID = "900.1", "900.2", "更新の前の通報"
+# At full speed an emulated box can take longer to start its browser than a trial allows.
+PACE = 0.5
 
 
 @pytest.fixture(scope="module")

@@ -34,7 +34,7 @@ class Lab(ExitStack):
         self.site.configure(
             units={"listen": f"0.0.0.0:{self.site.port + 1}"},
             timers={"accept_s": 3600, "lamp_s": 60, "silent_s": 20, "probe_wait_s": 60},
-            rollouts={"mbit_s": 1000},
+            rollouts={"mbit_s": 1000, "stall_minutes": 90},
         )
         self.site.start_gateway()
 
