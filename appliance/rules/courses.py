@@ -50,7 +50,7 @@ def follow(course: Course, unit: Unit, rollout: Rollout, boards: Collection[str]
         if course.step in ("installed", "restarting"):
             return Course("restarting", offer=course.offer)
         return course._replace(note="silent")
-    if unit.presence != "heard":
+    if unit.news is None:
         return course if course.step in SETTLED else Course(note="silent")
     if update is None:
         return Course("exempt", "no-updates")
@@ -157,7 +157,7 @@ def _is_paired(unit: Unit) -> bool:
 def _next_unit(centre: str, site: Site, courses: Courses) -> Unit | None:
     """The spare first, and none while any unit of the centre is unaccounted for."""
     left = [unit for unit in site.units if courses[centre, unit.name].step not in SETTLED]
-    if any(unit.presence != "heard" for unit in site.units):
+    if any(unit.news is None for unit in site.units):
         return None
     if any(courses[centre, unit.name] != Course() for unit in left):
         return None

@@ -33,6 +33,7 @@ class Fleet:
 
     def __init__(self, store, shelf):
         self.store, self.shelf, self.beats = store, shelf, {}
+        self.asking = set()  # still heard when they send no heartbeat
         with store.reading() as db:
             self._centres = centres.every(db)
             for unit in units.every(db):
@@ -49,7 +50,7 @@ class Fleet:
 
     def _unit(self, centre, name):
         beat = self.beats[f"{centre}/{name}"]
-        presence = "heard" if beat else "silent"
+        presence = "heard" if beat or f"{centre}/{name}" in self.asking else "silent"
         return fleet.Unit(name, presence, beat, fleet.of_unit(presence, beat, True, {}))
 
     def say(self, name, stage="idle", running="1", compatible=COMPATIBLE, **update):
@@ -201,6 +202,17 @@ def test_units_that_cannot_take_it_or_have_it_already_hold_nothing_up(it):
         ("exempt", "no-updates"),
         ("exempt", "no-bundle"),
     ]
+
+
+def test_a_unit_whose_heartbeat_lapses_while_its_link_is_up_is_not_passed_over(it):
+    it.asking.add("pair/b")
+    it.beats["pair/b"] = None
+    it.start("pair")
+    assert (it.course("pair/b"), it.offered()) == (("queued", "silent"), {})
+    it.say("pair/b", running="2")
+    assert it.offered().keys() == {"pair/a"}
+    it.beats["pair/b"] = None
+    assert it.course("pair/b") == ("updated", "")
 
 
 def test_a_pause_withdraws_the_offer_and_what_makes_no_sense_is_refused(it):
