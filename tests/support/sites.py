@@ -2,10 +2,9 @@
 
 from appliance.box.site import reading
 from appliance.box.site.checking import Surroundings
-from appliance.runtime.enrolment.code import Code
 from image.tools import SOURCE
 
-CODE = Code.new().written()
+CODE = "3BZD-N0CY-AXG1-JNQK-YE5T-WZGB"
 SSH_KEY = "ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8g"
 BLANK_BOX = Surroundings(ports=["enp1s0"], files=[], ups_drivers=["usbhid-ups"], is_enrolled=False)
 
