@@ -5,7 +5,6 @@ import json
 import os
 import pty
 import shutil
-import signal
 import subprocess
 import tempfile
 
@@ -201,10 +200,14 @@ def test_it_shows_what_would_be_lost_and_erases_only_that_disk_on_a_yes(bench):
     assert partitions(bench.stick) == partitions(bench.image)
 
 
+def press_control_c(_):
+    raise KeyboardInterrupt  # a real SIGINT is ignored when the tests run in the background
+
+
 @pytest.mark.parametrize(
     ("mishap", "message"),
     [
-        (lambda stick: signal.raise_signal(signal.SIGINT), "interrupted"),
+        (press_control_c, "interrupted"),
         (lambda stick: os.truncate(stick, CHUNK), "Was it pulled out?"),
     ],
 )
