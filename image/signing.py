@@ -1,5 +1,6 @@
 """The key that signs update bundles, and the certificates by which a box believes them."""
 
+import fcntl
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,11 +25,14 @@ class Signer:
 def development(folder: Path) -> Signer:
     """Made once and kept, so that one build's bundle installs on the last build's image."""
     key, certificate = folder / "development.key", folder / "development.crt"
-    if not certificate.exists():
-        say(f"Making a development key in {folder}")
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        run(
-            *("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes"),
-            *("-days", 7300, "-subj", f"/CN={MARK}", "-keyout", key, "-out", certificate),
-        )
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with (folder / "lock").open("w") as lock:
+        # Two boards that are built at once would leave one's key beside the other's certificate.
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not certificate.exists():
+            say(f"Making a development key in {folder}")
+            run(
+                *("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256"),
+                *("-nodes", "-days", 7300, "-subj", f"/CN={MARK}", "-keyout", key, "-out", certificate),
+            )
     return Signer(str(key), certificate, certificate)
