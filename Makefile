@@ -2,8 +2,7 @@ PYTHON ?= python3
 PORT ?= 8119
 DIR ?= build/demo
 ARCH ?= amd64
-# One more than the cores, since a test spends part of its time waiting.
-WORKERS ?= $(shell expr $$(nproc) + 1)
+WORKERS ?= $(shell nproc)
 # Files of test-image at a time. Each wants two cores to itself.
 BOXES ?= 1
 BIN := .venv/bin

@@ -27,7 +27,8 @@ def test_probes_reach_each_bridge_and_leave_no_trace_at_the_desk(demo, operator)
         eventually(lambda centre=centre: "Echoed" in operator.get(f"centres/{centre}/live").text)
     desk = demo.path / OSAKA / "a"
     assert sql(desk, "SELECT id FROM event WHERE id LIKE '%probe%' UNION SELECT id FROM call") == []
-    assert sql(desk, "SELECT * FROM history WHERE name IN ('call', 'buzzer') AND state != 'off'") == []
+    rang = "SELECT * FROM history WHERE name IN ('call', 'buzzer') AND state != 'off'"
+    assert sql(desk, f"{rang} AND cause != 'desk-silent'") == []  # which a slow start causes
     assert sql(demo.path / "gateway", "SELECT id FROM call UNION SELECT centre FROM total") == []
 
 

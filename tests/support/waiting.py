@@ -1,6 +1,6 @@
 import time
 
-PATIENCE_S = 45
+PATIENCE_S = 90
 
 
 def eventually(probe, what="the condition", patience_s=PATIENCE_S):

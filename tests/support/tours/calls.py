@@ -93,7 +93,7 @@ def _ending(demo, phone, console, screens):
     expect(phone.get_by_text("救急車の到着をお待ちください")).to_be_visible()
     yield "phone-closing", phone
     for page in (console, osaka):
-        press(page, "確認")
+        press(page.get_by_role("listitem").filter(has_text="ウイルス検査をしていない"), "確認")
 
 
 def _asides(demo, screens):
