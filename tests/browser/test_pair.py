@@ -35,6 +35,7 @@ def test_the_demo_pages_console_carries_on_when_its_button_kills_the_active_unit
         call = phone.dial()
         press(console, "受理")
         message_box(console).fill("書きかけ")
+        expect(message_box(console)).to_have_value("書きかけ")
         press(dying, "電源断")
         expect(heir.locator(".role")).to_have_text("運用中")
         expect(console.locator("#pair")).to_have_text(f"{spare.upper()}号機 運用中")

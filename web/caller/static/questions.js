@@ -1,7 +1,7 @@
 // The questions that are asked while the call rings. Each tap is sent at once, and each can be skipped.
 
 import { wellFormed } from "../common/outbox.js";
-import { $, fetchJson, fill, inLanguage, onItem, setup, syncList } from "../common/page.js";
+import { $, fetchJson, fill, inLanguage, moveFocus, onItem, setup, syncList } from "../common/page.js";
 import { current, onScreen, settle } from "./screens.js";
 
 export async function setUpQuestions(feed, toEnd) {
@@ -78,7 +78,7 @@ export async function setUpQuestions(feed, toEnd) {
       feed.send("caller.answered", now.id, { question: question.id, choices, text });
     }
     render();
-    if (!stay && shown) $("h2", card).focus({ preventScroll: true });
+    if (!stay && shown) moveFocus($("h2", card), { preventScroll: true });
   }
 
   const chosenNow = () => session().answers[shown.id]?.choices ?? [];

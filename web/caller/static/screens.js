@@ -1,6 +1,6 @@
 // Which screen shows. The state lives in the history entry: it survives a reload, but not a bookmark.
 
-import { $ } from "../common/page.js";
+import { $, moveFocus } from "../common/page.js";
 
 const START = { screen: "start" };
 // Long enough that the second half of a double tap cannot answer the next question.
@@ -54,7 +54,7 @@ export function show() {
   document.body.classList.toggle("practising", Boolean(state.practice));
   const section = $(`[data-screen="${state.screen}"]`);
   section.dataset.emergency = state.emergency ?? "";
-  $("h1", section).focus();
+  moveFocus($("h1", section));
   for (const listener of listeners) listener(state);
 }
 

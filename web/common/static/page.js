@@ -62,3 +62,8 @@ export function onItem(list, act) {
     if (id) act(id, button);
   });
 }
+
+/** Moves the focus within this page. In the demo's frame it must not be taken from the console beside it. */
+export function moveFocus(element, options) {
+  if (window.top === window || document.hasFocus()) element.focus(options);
+}
