@@ -14,6 +14,17 @@ _PREFECTURES = """
 """.split()  # noqa: SIM905
 _CODE = re.compile(r"(0[1-9]|[1-3]\d|4[0-7])(000|[1-9]\d\d)")
 
+_CITIES_OF_WARDS = """
+    01100 04100 11100 12100 14100 14130 14150 15100 22100 22130
+    23100 26100 27100 27140 28100 33100 34100 40100 40130 43100
+""".split()  # noqa: SIM905
+
+
+def city(code: str) -> str:
+    """The designated city of a ward. Any other area is its own."""
+    cities = (each for each in _CITIES_OF_WARDS if each[:3] == code[:3] and each <= code)
+    return max(cities, default=code)
+
 
 def prefecture(code: str) -> str:
     return _PREFECTURES[int(code[:2]) - 1]

@@ -45,5 +45,8 @@ class Departments:
         covers = map(self.cover, self._covers)
         return sorted({cover.department for cover in covers if cover.centre == centre and cover.department})
 
+    def areas(self, centre: str) -> set[str]:
+        return {code for code in self._covers if self.cover(code).centre == centre}
+
     def centres(self) -> set[str]:
         return {cover.centre for covers in self._covers.values() for cover in covers if cover.centre}

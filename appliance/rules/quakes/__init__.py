@@ -1,0 +1,1 @@
+"""What JMA's telegrams say, and what a receiving terminal does about them."""
