@@ -9,7 +9,7 @@ BIN := .venv/bin
 WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
 
 .DEFAULT_GOAL := help
-.PHONY: help demo test test-install test-system image test-image lint format bench screenshots lock browser services bytecode
+.PHONY: help demo test test-install test-system image test-image lint format bench screenshots sounds lock browser services bytecode
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-13s %s\n", $$1, $$2}' Makefile
@@ -58,6 +58,9 @@ bench: .venv/.dev browser ## Measure on the real data, into build/bench.json (AR
 screenshots: .venv/.dev browser ## Retake the pictures in docs/
 	$(BIN)/python -m tests.support.screenshots
 	$(BIN)/python -m benchmarks.fleet_picture
+
+sounds: .venv/.dev ## Record the chime and the spoken phrases again (needs Open JTalk)
+	$(BIN)/python -m firmware_bridge.sounds
 
 lock: .venv/.dev ## Pin the Python dependencies again
 	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -o requirements/runtime.txt

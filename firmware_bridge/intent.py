@@ -8,7 +8,16 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from firmware_bridge import patterns
-from firmware_bridge.messages import SIGNALS, SILENCE_S, Level, Mark, Role, Wanted
+from firmware_bridge.messages import (
+    QUAKE_SIGNALS,
+    SIGNALS,
+    SILENCE_S,
+    Announcement,
+    Level,
+    Mark,
+    Role,
+    Wanted,
+)
 from firmware_bridge.patterns import OFF, STEADY, Pattern
 from firmware_bridge.wiring import Wiring
 
@@ -92,6 +101,9 @@ class Intent:
         """Full without a desk, since there is then no console to sound as well."""
         return min(max(self._wanted.volume, 0), 100) if self.hears_desk(now) else 100
 
+    def announcement(self) -> Announcement | None:
+        return self._wanted.announcement
+
     def aims(self, now: float, online: Collection[bool | None], closed: Collection[str]) -> dict[str, Aim]:
         """`online` has None for a device that is still opening. `closed` names the contacts that are on."""
         signals = self._signals(now, online)
@@ -99,7 +111,10 @@ class Intent:
         return {name: self._test(name, now) or self._follow(name, signals) for name in self._wiring.outputs}
 
     def _signals(self, now: float, online: Collection[bool | None]) -> dict[str, _Signal]:
-        signals = {}
+        signals = {
+            name: _Signal("on", cause="quake") if self._quakes(name, now) else _Signal()
+            for name in QUAKE_SIGNALS
+        }
         for name in SIGNALS:
             cause = self._wanted.causes.get(name, "")[:CAUSE_LETTERS]
             signals[name] = _Signal(self._wanted.outputs.get(name, "off"), cause, cause)
@@ -125,9 +140,10 @@ class Intent:
         return own
 
     def _test(self, output: str, now: float) -> Aim | None:
-        if self._is_ringing():
-            return None
         follows = self._wiring.follows(output)
+        is_quaking = any(self._quakes(name, now) for name in follows)
+        if self._is_ringing() or is_quaking or self._wiring.is_untested(output):
+            return None
         inspected = output in self._wanted.testing and self.hears_desk(now)
         if "ready" in follows:
             return Aim(OFF, "test") if inspected else None
@@ -149,6 +165,9 @@ class Intent:
             )
             return Aim(self._wiring.pattern(pattern), signal.cause, name)
         return Aim(OFF, next(filter(None, (signals[name].cause for name in follows)), ""))
+
+    def _quakes(self, signal: str, now: float) -> bool:
+        return now < self._wanted.until.get(signal, now)
 
     def _is_ringing(self) -> bool:
         return self._wanted.outputs.get("call", "off") != "off"

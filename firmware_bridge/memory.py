@@ -22,7 +22,8 @@ class Memory:
         return None
 
     def keep(self, wanted: Wanted) -> None:
-        wanted = wanted.model_copy(update={"heard": Mark()})  # it changes often, and ends with the run
+        # The mark changes often and ends with the run. An earthquake must not sound again after a restart.
+        wanted = wanted.model_copy(update={"heard": Mark(), "until": {}, "announcement": None})
         if wanted != self._kept and not self._forgotten:
             self._kept = wanted
             with suppress(OSError):

@@ -3,6 +3,7 @@
 Both run on one machine, so they share the monotonic clock.
 """
 
+from pathlib import Path
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
@@ -16,6 +17,13 @@ LINE_BYTES = 64 * 1024
 
 # What the desk derives from its alarms. An output follows the one of its own name, unless it names others.
 SIGNALS = ("call", "chat", "buzzer", "fault", "ready", "fire", "ambulance")
+# Of an earthquake. Each of `quake-1` to `quake-7` is on from that intensity up.
+_INTENSITIES = ("1", "2", "3", "4", "5-lower", "5-upper", "6-lower", "6-upper", "7")
+QUAKE_SIGNALS = (
+    "quake",
+    *(f"quake-{each}" for each in (*_INTENSITIES, "warning", "cancel", "drill", "reset", "sound")),
+)
+SOUNDS = Path(__file__).with_name("sounds")
 
 
 class _Message(BaseModel):
@@ -32,6 +40,14 @@ class Mark(_Message):
     seq: int = 0
 
 
+class Announcement(_Message):
+    """Names of the files in `SOUNDS`. The opening is played once for each id, and then the refrain."""
+
+    id: str
+    opening: tuple[str, ...]
+    refrain: tuple[str, ...] = ()
+
+
 class Wanted(_Message):
     """The whole wanted state. A signal that is not named is wanted off."""
 
@@ -44,6 +60,9 @@ class Wanted(_Message):
     heard: Mark = Mark()  # the last happening that the desk has acted on
     role: Role = "single"  # a spare leaves the pair's shared devices alone
     probe: str = ""  # a probe call from the gateway, which drives nothing
+    # The earthquake's signals that are on, each until a monotonic time, so that they end with no desk too.
+    until: dict[str, float] = {}
+    announcement: Announcement | None = None  # for `quake-sound`
 
 
 class Look(_Message):
@@ -91,6 +110,9 @@ class Report(_Message):
     contacts: tuple[Contact, ...] = ()
     not_fail_safe: Literal["unwired", "holds", "inverted"] | None = None  # of `ready`
     simulated: bool = False
+    untested: tuple[str, ...] = ()  # outputs that no test may drive, since it would pass for an earthquake
+    speaks: bool = False  # some working speaker makes the announcements
+    chime_trouble: str = ""  # why the site's own chime is not the one that is played
     probe: str = ""  # the last that came from the desk
     run: str = ""
     happenings: tuple[Happening, ...] = ()  # the next ones after `Wanted.heard`

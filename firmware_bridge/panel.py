@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Mapping
 
+from firmware_bridge.drivers.speaker import SpeakerOptions
 from firmware_bridge.happenings import Happenings
 from firmware_bridge.intent import Aim, Intent
 from firmware_bridge.messages import Contact, Device, Level, Report, Wanted
@@ -37,6 +38,8 @@ class Panel:
         self._inputs: dict[str, bool | None] = dict.fromkeys(wiring.inputs)
         self._logged: set[str] = set()
         self._probe = ""
+        speakers = (each for each in wiring.attached.values() if isinstance(each, SpeakerOptions))
+        self._chime_trouble = "; ".join(filter(None, (each.repertoire.trouble for each in speakers)))
         self.tick()
         for worker in self._workers.values():
             worker.start()
@@ -100,6 +103,9 @@ class Panel:
                 ),
                 not_fail_safe=self._wiring.not_fail_safe(),
                 simulated=self._wiring.simulated,
+                untested=tuple(filter(self._wiring.is_untested, self._wiring.outputs)),
+                speaks=any(name not in offline for name in self._wiring.voices()),
+                chime_trouble=self._chime_trouble,
                 probe=self._probe,
                 run=self._happenings.run,
                 happenings=self._happenings.unheard(),
@@ -121,7 +127,8 @@ class Panel:
             online = [view.online for view in self._views.values()]
             aims = self._intent.aims(now, online, {name for name, on in self._inputs.items() if on})
             for worker in self._workers.values():
-                orders = Orders({name: aims[name] for name in worker.outputs}, self._intent.volume(now))
+                own = {name: aims[name] for name in worker.outputs}
+                orders = Orders(own, self._intent.volume(now), self._intent.announcement())
                 worker.order(orders, self._intent.turn())
 
     def _take(self, device: str, view: View, now: float) -> None:
@@ -145,7 +152,7 @@ class Panel:
         was, aim = self._shown[name], shown.get(name, LOST)
         self._shown[name] = aim
         if (aim.pattern.level, aim.cause) != (was.pattern.level, was.cause):
-            self._happenings.add(now, "output", name, aim.pattern.level, aim.cause)
+            self._happenings.add(now, "output", name, aim.pattern.level, aim.cause or _ended(was))
 
     def _sense(self, name: str, on: bool | None, now: float) -> None:
         was = self._inputs[name]
@@ -181,3 +188,8 @@ class Panel:
             trouble=trouble and trouble[:TROUBLE_LETTERS],
             left=self._views[name].left,
         )
+
+
+def _ended(was: Aim) -> str:
+    """An earthquake's history shows its outputs going off as well."""
+    return was.cause if was.cause == "quake" else ""

@@ -15,8 +15,8 @@ from firmware_bridge.drivers.lcus import LcusOptions
 from firmware_bridge.drivers.modbus import ModbusOptions
 from firmware_bridge.drivers.patlite_pns import PnsOptions
 from firmware_bridge.drivers.patlite_serial import PatliteSerialOptions
-from firmware_bridge.drivers.speaker import SpeakerOptions
-from firmware_bridge.messages import SIGNALS
+from firmware_bridge.drivers.speaker import VOICE, SpeakerOptions
+from firmware_bridge.messages import QUAKE_SIGNALS, SIGNALS
 from firmware_bridge.patterns import BUILT_IN, OWN, Pattern, Steps
 from firmware_bridge.wires import InputWire, Name, OutputWire, Wire
 
@@ -28,6 +28,7 @@ USUAL_PINS = {
     "fault": {"pin": 22},
     "chat": {"pin": 23},
     "ready": {"pin": 24},
+    "quake": {"pin": 25},
 }
 USUAL_INPUTS = {"silence": {"pin": 5}, "lamp-test": {"pin": 6}}
 BUTTONS = tuple(USUAL_INPUTS)
@@ -73,8 +74,20 @@ class Wiring(Table):
     def follows(self, output: str) -> Sequence[str]:
         return self.outputs[output].follows or (output,)
 
+    def is_untested(self, output: str) -> bool:
+        """Whatever is on an earthquake's contact would take a test for one. A lamp may ask for it."""
+        is_quakes = any(each in QUAKE_SIGNALS and each not in self.contacts for each in self.follows(output))
+        wire = self.outputs[output]
+        return is_quakes and not (wire.lamp_test and "lamp_test" in wire.model_fields_set)
+
     def pattern(self, name: str) -> Pattern:
         return BUILT_IN.get(name) or Pattern("flash", self.patterns[name])
+
+    def voices(self) -> list[str]:
+        return [name for name, wire in self.outputs.items() if self._is_voice(wire)]
+
+    def _is_voice(self, wire: Wire) -> bool:
+        return isinstance(self.attached[self.device_of(wire)], SpeakerOptions) and wire.terminal == VOICE
 
     def not_fail_safe(self) -> Literal["unwired", "holds", "inverted"] | None:
         """Why `ready` would not open if the box died, or None if it would."""
@@ -116,7 +129,8 @@ class Wiring(Table):
                 if wire.pin is not None and not isinstance(options, GpioOptions):
                     yield f"{key}.pin: the name {PINS} is needed for the pins, so rename devices.{PINS}"
                 channels = options.outputs if table == "outputs" else options.inputs
-                if wire.terminal not in channels or (wire.device and wire.channel is None and channels[1:]):
+                is_vague = wire.device and wire.channel is None and set(channels[1:]) - {VOICE}
+                if wire.terminal not in channels or is_vague:
                     yield f"{key}.channel: {device} has {_listed(table, channels)}"
                 # A pin is one or the other, whereas a board numbers its coils and its inputs apart.
                 spot = (device, "" if isinstance(options, PinOptions) else table, wire.terminal)
@@ -136,8 +150,11 @@ class Wiring(Table):
     def _signals(self) -> Iterator[str]:
         for name, wire in self.outputs.items():
             signals = self.follows(name)
-            if unknown := [each for each in signals if each not in SIGNALS and each not in self.contacts]:
-                yield f"outputs.{name}.follows: {unknown[0]} is no contact, nor one of {', '.join(SIGNALS)}"
+            known = (*SIGNALS, *QUAKE_SIGNALS)
+            if unknown := [each for each in signals if each not in known and each not in self.contacts]:
+                yield f"outputs.{name}.follows: {unknown[0]} is no contact, nor one of {', '.join(known)}"
+            if self._is_voice(wire) and tuple(signals) != ("quake-sound",):
+                yield f"outputs.{name}.follows: a speaker's voice follows quake-sound alone"
             if "ready" in signals and len(signals) > 1:
                 yield f"outputs.{name}.follows: ready must be alone, or another signal could hold it closed"
             if wire.pulse and ("ready" not in signals or wire.patterns):

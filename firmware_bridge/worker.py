@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from firmware_bridge.drivers import Channel, Claim, DeviceError, Driver, Readings
 from firmware_bridge.intent import Aim, Turn
-from firmware_bridge.messages import Level
+from firmware_bridge.messages import Announcement, Level
 from firmware_bridge.terminals import InputTerminal, OutputTerminal
 from firmware_bridge.wiring import Wiring
 
@@ -26,6 +26,7 @@ STANDBY_S = 0.05  # between looks at whether it is our turn, and between tries w
 class Orders:
     aims: Mapping[str, Aim] = field(default_factory=dict)
     volume: int = 100
+    announcement: Announcement | None = None
 
 
 @dataclass(frozen=True)
@@ -172,6 +173,7 @@ class Worker:
         levels = {each.channel: each.level for each in self.outputs.values()}
         due = {channel: level for channel, level in levels.items() if self._sent.get(channel) != level}
         driver.set_volume(orders.volume)
+        driver.set_announcement(orders.announcement)
         if now >= self._resend_at:
             due |= levels  # after the changes, which are the more urgent
             self._resend_at = now + RESEND_S

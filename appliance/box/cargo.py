@@ -42,6 +42,8 @@ class Cargo:
             self._check(draft)
             for path in (draft, *draft.iterdir()):
                 shutil.chown(path, self.owner, self.owner)
+            for sound in draft.glob("*.wav"):
+                sound.chmod(0o644)  # for the bridge, which is another user
             shutil.rmtree(self.target, ignore_errors=True)
             draft.rename(self.target)
             os.sync()

@@ -11,7 +11,7 @@ from typing import ClassVar
 
 from pydantic import BaseModel, ConfigDict
 
-from firmware_bridge.messages import Level
+from firmware_bridge.messages import Announcement, Level
 
 DEADLINE_S = 1.0  # for one read or write
 
@@ -52,6 +52,9 @@ class Driver(ABC):
 
     def set_volume(self, percent: int) -> None:  # noqa: B027
         """Most devices have none."""
+
+    def set_announcement(self, announcement: Announcement | None) -> None:  # noqa: B027
+        """What to say at the next `write`, on a device that can."""
 
     def stand_aside(self) -> None:  # noqa: B027
         """Until the next call, hold nothing that would keep another unit from the device."""

@@ -14,7 +14,7 @@ from tests.support.waiting import eventually
 
 INPUTS = USUAL_INPUTS | {"door": {"pin": 13, "label": "扉", "inverted": True}}
 SETTINGS = {"simulated": True, "outputs": USUAL_PINS, "inputs": INPUTS}
-ALONE = {"call": "off", "buzzer": "off", "fault": "on", "chat": "off", "ready": "off"}
+ALONE = {"call": "off", "buzzer": "off", "fault": "on", "chat": "off", "ready": "off", "quake": "off"}
 
 
 @pytest.fixture(scope="module")
