@@ -32,6 +32,8 @@ from appliance.gateway.phone.pages import caller_pages
 from appliance.gateway.phone.photos import photo_routes
 from appliance.gateway.phone.plain import PlainPages
 from appliance.gateway.photos.darkroom import Darkroom
+from appliance.gateway.quakes.office import QuakeOffice
+from appliance.gateway.quakes.pages import quake_pages
 from appliance.gateway.register import usage
 from appliance.gateway.register.addresses import AddressBook
 from appliance.gateway.register.directory import Directory
@@ -81,8 +83,12 @@ class Service:
         )
         self._monitor = Monitor(grounds)
         self._updates = UpdateOffice(grounds, self._monitor, self._meet_updater())
+        self._quakes = QuakeOffice(grounds)
+        self._monitor.watch_itself(self._quakes.troubles)
         office = (build(grounds) for build in (register, applications, bulk, mailings, statistics, audit))
-        swept = Feature.of([*office, self._monitor.feature(), self._updates.feature()])
+        swept = Feature.of(
+            [*office, self._monitor.feature(), self._updates.feature(), self._quakes.feature()]
+        )
         self._grounds, self._features = grounds, Feature.of([swept, upkeep(grounds, swept.sweeps)])
         self._exchange.is_down = self._monitor.lookout.is_down
         self._exchange.reactions += [self._callbacks.react, operations.react, *self._features.reactions]
@@ -108,6 +114,7 @@ class Service:
                 ),
                 serving.every(SCANNER_CHECK_S, self._darkroom.check_scanner),
                 serving.every(usage.EVERY_S, self._gate.usage.make_round),
+                *self._quakes.open_feeds(),
                 *self._features.tasks,
             ]
         )
@@ -146,13 +153,15 @@ class Service:
             self._monitor.roll,
             self._monitor.vitals,
             self._updates.orders,
+            self._quakes,
         )
-        LinkServer(app, link, self._board)
+        self._quakes.to_every_unit = LinkServer(app, link, self._board).broadcast
         return app
 
     def fleet_port(self) -> Flask:
         app = fleet_port.create_app(self._monitor, self._atlas, self._folder.secret("fleet page"))
         app.register_blueprint(self._updates.fleet_pages())
+        app.register_blueprint(quake_pages(self._quakes, self._monitor.lookout))
         return app
 
     def _meet_updater(self) -> GatewayReadiness | None:

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from pydantic import Field, field_validator, model_validator
 
 from appliance.gateway.monitoring.settings import AlertSettings
+from appliance.gateway.quakes.settings import Feeds
 from appliance.gateway.updates.settings import RolloutSettings
 from appliance.rules.escalation import GatewayTimers
 from appliance.rules.facts import MailAddress
@@ -41,6 +42,7 @@ class GatewaySettings(Site):
     operations_mail: MailAddress | None = None
     alerts: AlertSettings = AlertSettings()
     rollouts: RolloutSettings = Field(default_factory=dict)  # type: ignore[assignment]  # so that its shelf is beside the file
+    quake_feeds: Feeds = ()
     retention: Retention = Retention()
     reminder_days: Annotated[int, Field(ge=0, le=3660)] = 365  # 0 sends none
     callback_minutes: Annotated[float, Field(gt=0, le=24 * 60)] = 60

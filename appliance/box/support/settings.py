@@ -23,9 +23,11 @@ _SHOWN = (
     *("alarms.*_s", "clock.servers", "clock.*_s", "machine.*_mb", "machine.*_c", "machine.sysfs"),
     *("printing.printer", "printing.fallback", "printing.server", "printing.when", "printing.folder"),
     *("printing.*_s", "ups.name", "ups.host", "ups.port", "ups.*_s"),
+    *("quakes.region", "quakes.coasts", "quakes.areas", "quakes.point.site_factor", "quakes.point.bedrock"),
     # gateway.toml
     *("callers.url", "scanner", "mail.host", "mail.port", "mail.security", "alerts.*_s", "retention.*_days"),
     *("reminder_days", "callback_minutes"),
+    *("quake_feeds.kind", "quake_feeds.name", "quake_feeds.api", "quake_feeds.server", "quake_feeds.*_s"),
     # bridge.toml, which is all wiring
     *("socket", "simulated", "status_port", "devices.*", "outputs.*", "inputs.*", "patterns.*"),
 )

@@ -3,8 +3,11 @@
 from collections.abc import Iterable, Iterator
 from urllib.parse import urlsplit
 
+from pydantic import TypeAdapter
+
 from appliance.box.site.model import DeskSite, GatewaySite, Site
 from appliance.box.site.settings import FLEET, HTTPS, PAIR, UNITS
+from appliance.gateway.quakes.settings import Feeds, JmaSocketSettings
 
 SSH, IPP = 22, 631
 PRIVATE = ("10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16")
@@ -30,12 +33,21 @@ def _inward(site: Site) -> Iterator[str]:
     if isinstance(site, GatewaySite):
         yield f"tcp dport {_set((HTTPS, UNITS))}"
         yield f"{staff} tcp dport {FLEET}"
+        yield from _quake_senders(site)
         return
     yield f"{staff} tcp dport {HTTPS}"
     if site.pair:
         partner = f"ip saddr {_set(site.pair.partner)}"
         yield f"{partner} tcp dport {_set((HTTPS, PAIR, PAIR + 1))}"
         yield f"{partner} ip protocol vrrp"
+
+
+def _quake_senders(site: GatewaySite) -> Iterator[str]:
+    for feed in TypeAdapter(Feeds).validate_python(site.settings.get("quake_feeds", ())):
+        if isinstance(feed, JmaSocketSettings) and feed.listen:
+            yield from (
+                f"ip saddr {each} tcp dport {feed.listen.port}" for each in feed.senders if each.version == 4
+            )
 
 
 def _outward(site: Site) -> Iterator[str]:

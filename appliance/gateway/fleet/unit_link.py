@@ -14,12 +14,14 @@ from appliance.gateway.fleet.feeds import Feeds
 from appliance.gateway.fleet.roll import Roll
 from appliance.gateway.fleet.units import Unit
 from appliance.gateway.fleet.vitals import Name, Vitals
+from appliance.gateway.quakes.office import QuakeOffice
 from appliance.rules import heartbeat
 from appliance.rules.call_events import KINDS, DeskEvent, Transferred
 from appliance.rules.calls import Call
 from appliance.rules.heartbeat import Heartbeat
 from appliance.rules.offers import Orders
 from appliance.rules.presence import About
+from appliance.rules.quakes.deliveries import FOLLOWING, Following
 from appliance.runtime.errors import RefusedError
 from appliance.runtime.events import Event, centre_origin
 from appliance.runtime.journal import Cursor
@@ -38,6 +40,7 @@ class UnitLink:
         roll: Roll | None = None,
         vitals: Vitals | None = None,
         orders: Callable[[Name], Orders] = lambda _: Orders(),
+        quakes: QuakeOffice | None = None,
     ) -> None:
         self._store = store
         self._exchange = exchange
@@ -45,6 +48,7 @@ class UnitLink:
         self._roll = roll or Roll(store)
         self._vitals = vitals or Vitals()
         self._orders = orders
+        self._quakes = quakes
         self._feeds = Feeds()
 
     def admit(self, hello: Mapping[str, object]) -> Unit:
@@ -71,6 +75,7 @@ class UnitLink:
             "revoked": self._roll.revoked(peer.centre),
             "alive": self._vitals.alive(peer.centre, self._roll.in_service().get(peer.centre, ())),
             "orders": self._orders((peer.centre, peer.unit)).model_dump(exclude_defaults=True),
+            "quakes": self._quakes and self._quakes.news((peer.centre, peer.unit)),
         }
         return Page.model_validate(
             {"cursor": reading.cursor, "more": reading.more, "reset": reading.reset, "body": body}
@@ -84,6 +89,8 @@ class UnitLink:
         """One that is not known comes from a later release, and is ignored."""
         if signal.name == heartbeat.SIGNAL:
             self._vitals.hear((peer.centre, peer.unit), parse(Heartbeat, signal.body))
+        elif signal.name == FOLLOWING and self._quakes:
+            self._quakes.hear((peer.centre, peer.unit), parse(Following, signal.body))
         elif signal.name == "typing":
             self._trusted(peer.fingerprint)
             self._pass_typing_on(peer, parse(About, signal.body))

@@ -1,5 +1,7 @@
 """The parts that watch the fleet, put together. They run whether or not the fleet page is served."""
 
+from collections.abc import Callable
+
 from appliance.gateway.features import Feature, Grounds
 from appliance.gateway.fleet.roll import Roll
 from appliance.gateway.fleet.vitals import Vitals
@@ -15,7 +17,7 @@ from appliance.gateway.monitoring import (
     webhook,
 )
 from appliance.gateway.monitoring.keys import SharedSecret
-from appliance.rules.fleet import GATEWAY_ITSELF
+from appliance.rules.fleet import GATEWAY_ITSELF, Troubles
 from appliance.runtime import collector, serving
 from appliance.runtime.store import StoreError
 
@@ -27,6 +29,7 @@ class Monitor:
         store, settings, board, keys = grounds.store, grounds.settings, grounds.board, grounds.folder.keys
         timers = settings.timers
         self.cannot_write = False
+        self._own_sources: list[Callable[[], Troubles]] = []
         self.store = store
         self.settings = settings
         self.roll = Roll(store)
@@ -45,10 +48,15 @@ class Monitor:
         if settings.alerts.webhook:
             webhook_secret.make_unless_there(webhook.SECRET_PREFIX)
 
+    def watch_itself(self, source: Callable[[], Troubles]) -> None:
+        """For alarms that belong to no centre."""
+        self._own_sources.append(source)
+
     def feature(self) -> Feature:
         return Feature(
             tasks=[
                 serving.every(lookout.EVERY_S, self.lookout.make_round),
+                serving.every(lookout.EVERY_S, self._note_own_troubles),
                 serving.every(diary.EVERY_S, self.diary.make_round),
                 serving.every(availability.EVERY_S, self._write_ledger),
                 serving.every(prober.EVERY_S, self.prober.make_round),
@@ -70,6 +78,10 @@ class Monitor:
             ),
         }
         return [*(code for code, held in holds.items() if held), *self.diary.troubles(GATEWAY_ITSELF)]
+
+    def _note_own_troubles(self) -> None:
+        found = {code: grade for source in self._own_sources for code, grade in source().items()}
+        self.diary.note_troubles(GATEWAY_ITSELF, found)
 
     def _write_ledger(self) -> None:
         """It always has something to write, so it is the first to know."""

@@ -22,16 +22,15 @@ class UpdateOffice:
         store, settings = grounds.store, grounds.settings.rollouts
         shelf = Shelf(store, settings.shelf)
         self._own = own
-        self._diary = monitor.diary
         self._conductor = Conductor(store, shelf, monitor.lookout, settings)
         monitor.alerts.is_excused = lambda alarm: alarm.key in self._conductor.excused
+        monitor.watch_itself(self._troubles)
         self._downloads = Downloads(store, shelf, self._conductor, settings.mbit_s)
         self._pages = RolloutPages(store, shelf, self._conductor, monitor.lookout, own)
 
     def feature(self) -> Feature:
-        rounds = (self._conductor.make_round, self._note_troubles)
-        tasks = [serving.every(conductor.EVERY_S, each) for each in rounds]
-        return Feature(tasks=[*tasks, *(self._own.tasks() if self._own else ())])
+        conducting = serving.every(conductor.EVERY_S, self._conductor.make_round)
+        return Feature(tasks=[conducting, *(self._own.tasks() if self._own else ())])
 
     def unit_routes(self) -> Blueprint:
         return self._downloads.blueprint()
@@ -43,7 +42,7 @@ class UpdateOffice:
         """For every page that a unit is sent, so it answers from memory."""
         return Orders(offer=self._conductor.offers.get(name), relied_on=name[0] in self._conductor.relied_on)
 
-    def _note_troubles(self) -> None:
+    def _troubles(self) -> fleet.Troubles:
         rollout, progress = self._conductor.rollout, self._own.progress if self._own else None
         is_halted = rollout is not None and rollout.state == "halted"
-        self._diary.note_troubles(fleet.GATEWAY_ITSELF, fleet.of_gateway(progress, is_halted=is_halted))
+        return fleet.of_gateway(progress, is_halted=is_halted)

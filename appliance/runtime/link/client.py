@@ -29,6 +29,8 @@ REDIAL_S = 1.0  # a redial that works at once is not a loss
 RECEIPT_S = 10.0
 RETRY_S = 0.5
 FETCH_S = 10.0
+Express = Callable[[Signal], bool]
+"""Is offered each signal as it arrives, even while a page waits for the disk, and says whether it took it."""
 
 
 class Replica(Protocol):
@@ -56,8 +58,10 @@ class LinkClient:
         *,
         silence_s: float = SILENCE_S,
         is_wanted: Callable[[], bool] = lambda: True,
+        express: Express = lambda _: False,
     ) -> None:
         """It dials each of `urls` in turn, for as long as it `is_wanted`."""
+        self._express = express
         self._urls = urls
         self.url = urls[0]
         self.has_been_up = False
@@ -119,7 +123,9 @@ class LinkClient:
             while not self._is_wanted():
                 time.sleep(RETRY_S / 2)
             url = self.url = next(urls)
-            self._conversation = _Conversation(self._replica, self._silence_s, partial(self._note_page, url))
+            self._conversation = _Conversation(
+                self._replica, self._silence_s, partial(self._note_page, url), self._express
+            )
             try:
                 self._hold(self._conversation, url)
                 continue
@@ -157,9 +163,12 @@ class LinkClient:
 
 
 class _Conversation:
-    """One connection. All that happens on it passes through the inbox, so it is handled in order."""
+    """One connection. All but express signals pass through the inbox, so they are handled in order."""
 
-    def __init__(self, replica: Replica, silence_s: float, heard: Callable[[Page], None]) -> None:
+    def __init__(
+        self, replica: Replica, silence_s: float, heard: Callable[[Page], None], express: Express
+    ) -> None:
+        self._express = express
         self.inbox: queue.Queue[Callable[[], None]] = queue.Queue()
         self._replica = replica
         self._silence_s = silence_s
@@ -172,13 +181,17 @@ class _Conversation:
         self._resume_at = 0.0
         self._io = socketio.Client(reconnection=False, handle_sigint=False, request_timeout=silence_s)
         self._io.on("page", lambda raw: self.inbox.put(partial(self._take_page, raw)))
-        self._io.on("signal", lambda raw: self.inbox.put(partial(self._take_signal, raw)))
+        self._io.on("signal", self._offer_signal)
         self._io.on("disconnect", lambda *_: self.inbox.put(_closed))
         self._io.on("connect_error", self._note_refusal)
 
     def open(self, url: str, connection: socket.socket) -> None:
         self._connection = connection
-        self._io.eio.websocket_extra_options = {"socket": connection, "suppress_origin": True}
+        self._io.eio.websocket_extra_options = {
+            "socket": connection,
+            "suppress_origin": True,
+            "skip_utf8_validation": True,  # it goes byte by byte, and decoding checks again
+        }
         try:
             self._io.connect(
                 url, auth={"version": protocol.VERSION}, transports=["websocket"], wait_timeout=SILENCE_S
@@ -222,8 +235,10 @@ class _Conversation:
         self._heard(page)  # the time that it took us is not the far end's silence
         self._follow()
 
-    def _take_signal(self, raw: object) -> None:
-        self._replica.take_signal(Signal.model_validate(raw))
+    def _offer_signal(self, raw: object) -> None:
+        signal = Signal.model_validate(raw)
+        if not self._express(signal):
+            self.inbox.put(partial(self._replica.take_signal, signal))
 
     def _send_outbox(self) -> None:
         """One batch at a time, which keeps the order."""

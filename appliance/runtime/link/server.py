@@ -94,6 +94,11 @@ class LinkServer(Generic[Peer]):
         beneath_flask.on("signal", self._signal)
         _refuse_compression(app)
 
+    def broadcast(self, signal: Signal) -> None:
+        """To every peer, and encoded only once."""
+        if self._connections:
+            self._io.emit("signal", signal.model_dump(), to=list(self._connections))
+
     def _origin_allowed(self, origin: str | None, environ: WSGIEnvironment) -> bool:
         return origin in (f"{environ['wsgi.url_scheme']}://{environ.get('HTTP_HOST')}", *self._origins)
 

@@ -26,3 +26,9 @@ def test_only_the_partner_reaches_the_pairs_ports():
 
 def test_a_gateway_opens_the_callers_and_the_units_ports_to_all_and_nothing_else():
     assert [rule for rule in inward(sites.gateway()) if "saddr" not in rule] == ["tcp dport { 443, 8443 }"]
+
+
+def test_only_its_senders_reach_an_earthquake_feed_that_listens():
+    feed = {"kind": "jma-socket", "name": "jma", "listen": "0.0.0.0:5001", "senders": ["198.51.100.7"]}
+    site = sites.gateway().model_copy(update={"settings": {"quake_feeds": [feed]}})
+    assert inward(site)[-1] == "ip saddr 198.51.100.7 tcp dport 5001"

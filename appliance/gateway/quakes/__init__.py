@@ -1,0 +1,1 @@
+"""JMA's telegrams, from the feeds to the units."""

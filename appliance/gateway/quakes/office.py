@@ -1,0 +1,133 @@
+"""The parts that distribute telegrams, put together, and the units that follow them."""
+
+import logging
+import secrets
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple, NoReturn
+
+from pydantic import JsonValue
+
+from appliance.gateway.calls.records import centre_feed
+from appliance.gateway.features import Feature, Grounds
+from appliance.gateway.fleet.vitals import Name
+from appliance.gateway.quakes import archive
+from appliance.gateway.quakes.feeds import Feed
+from appliance.gateway.quakes.feeds.dmdata import Dmdata
+from appliance.gateway.quakes.feeds.jma_socket import JmaSocket
+from appliance.gateway.quakes.intake import Intake
+from appliance.gateway.quakes.settings import DmdataSettings
+from appliance.rules.fleet import Grade, Troubles
+from appliance.rules.quakes import deliveries
+from appliance.rules.quakes.deliveries import Drill, FeedState, Following, News, Position
+from appliance.runtime import clock, serving
+from appliance.runtime.audit import log as audit
+from appliance.runtime.audit.log import Actor
+from appliance.runtime.link.protocol import Signal
+
+log = logging.getLogger(__name__)
+WRITE_S, FORGET_S = 1, 10
+
+
+@dataclass(slots=True)
+class _Follower:
+    said: Following
+    clear_until: Position  # nothing before this concerns it
+
+
+class SentDrill(NamedTuple):
+    drill: Drill
+    at: datetime
+    to: Name | None  # None is everybody
+
+
+class QuakeOffice:
+    def __init__(self, grounds: Grounds) -> None:
+        self.to_every_unit: Callable[[Signal], None] = lambda _: None
+        self.store = grounds.store
+        self.last_drill: SentDrill | None = None
+        self._board = grounds.board
+        self._intake = intake = Intake(grounds.store, lambda signal: self.to_every_unit(signal))
+        self._feeds: list[Feed] = [
+            Dmdata(each, intake) if isinstance(each, DmdataSettings) else JmaSocket(each, intake)
+            for each in grounds.settings.quake_feeds
+        ]
+        self._followers: dict[Name, _Follower] = {}
+
+    def feature(self) -> Feature:
+        return Feature(sweeps=[archive.sweep])
+
+    def open_feeds(self) -> list[serving.Task]:
+        intake = self._intake
+        if not self._feeds:
+            return []
+        return [
+            *(each.open() for each in self._feeds),
+            self._read_bulletins,
+            serving.every(WRITE_S, intake.unwritten.make_round),
+            serving.every(FORGET_S, intake.recent.forget_old),
+        ]
+
+    def feeds(self) -> tuple[FeedState, ...]:
+        return tuple(FeedState(name=each.name, trouble=each.trouble()) for each in self._feeds)
+
+    def troubles(self) -> Troubles:
+        lost = [bool(each.trouble()) for each in self._feeds]
+        troubles = {"quake-gateway-clock": Grade.URGENT} if self._intake.clock.is_in_doubt else {}
+        if any(lost):
+            troubles |= {"quake-feeds": Grade.URGENT} if all(lost) else {"quake-feed": Grade.ADVISORY}
+        return troubles
+
+    def hear(self, name: Name, following: Following) -> None:
+        self._followers[name] = _Follower(following, following.position)
+
+    def news(self, name: Name) -> JsonValue:
+        """For every page to a unit. What concerns it repeats until it says that it has come further."""
+        if (follower := self._followers.get(name)) is None:
+            return None
+        due, end = self._intake.recent.after(follower.clear_until, follower.said.concerns)
+        if not due:
+            follower.clear_until = end
+        news = News(
+            now=self._intake.clock.now(),
+            feeds=self.feeds(),
+            since=follower.said.position,
+            until=end,
+            deliveries=tuple(due),
+        )
+        return news.model_dump(mode="json", exclude_defaults=True)
+
+    def followers(self) -> list[Name]:
+        return sorted(self._followers)
+
+    def send_drill(self, by: Actor, to: Name | None, asked: Drill) -> None:
+        drill = asked.model_copy(update={"id": secrets.token_hex(8), "unit": to[1] if to else None})
+        whom = "/".join(to) if to else "*"
+        self.store.write(
+            lambda db: audit.security(db, by, "quake.drilled", whom, drill.status, drill.intensity)
+        )
+        self.last_drill = SentDrill(drill, clock.now(), to)
+        signal = Signal(name=deliveries.DRILL, body=drill.model_dump())
+        if to:
+            self._board.signal(centre_feed(to[0]), signal)
+        else:
+            self.to_every_unit(signal)
+
+    def answers(self, sent: SentDrill) -> dict[Name, bool | None]:
+        """Whether it sounded at each unit, or None where there is no word of it."""
+        said = {name: each.said for name, each in self._followers.items() if sent.to in (None, name)}
+        return {
+            name: each.drill_sounded if each.drill == sent.drill.id else None for name, each in said.items()
+        }
+
+    def _read_bulletins(self) -> NoReturn:
+        threading.Thread(target=self._recall, daemon=True).start()
+        self._intake.read_bulletins()
+
+    def _recall(self) -> None:
+        try:
+            self._intake.recall()
+        except Exception:
+            log.exception("cannot recall the telegrams from before the restart")
