@@ -14,7 +14,7 @@ from appliance.runtime.errors import InputError, RefusedError, explain
 COMMANDS = (
     *("demo", "geo", "gateway", "authority", "centre", "caller", "register"),
     *("operator", "maintenance", "release", "rollout", "flash", "support", "box"),
-    *("unit", "desk", "pair", "clock", "doctor", "staff", "audit", "backup", "serve"),
+    *("unit", "desk", "pair", "clock", "quake", "doctor", "staff", "audit", "backup", "serve"),
 )
 
 

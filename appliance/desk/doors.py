@@ -12,6 +12,8 @@ from appliance.desk.bulk.pages import pages as bulk_pages
 from appliance.desk.console.places import place_routes
 from appliance.desk.mailings.pages import pages as mailing_pages
 from appliance.desk.office.site import Office, explain_refusals
+from appliance.desk.quakes.pages import QuakePages
+from appliance.desk.quakes.station import Station
 from appliance.desk.register.pages import pages as register_pages
 from appliance.desk.staff.accounts import ROLES
 from appliance.desk.staff.admin_pages import account_pages
@@ -37,6 +39,7 @@ def create_app(
     of_the_console: Sequence[Blueprint],
     of_the_unit: Sequence[Blueprint],
     recheck_consoles: Callable[[], None],
+    quakes: Station | None = None,
 ) -> Flask:
     folder, settings = office.folder, office.folder.settings
     identity = folder.credentials.identity()
@@ -47,7 +50,9 @@ def create_app(
         SESSION_COOKIE_SECURE=settings.console.certificate is not None,
         SESSION_REFRESH_EACH_REQUEST=False,
     )
-    app.jinja_env.globals.update(identity=identity, is_paired=settings.pair is not None)
+    app.jinja_env.globals.update(
+        identity=identity, is_paired=settings.pair is not None, has_quakes=quakes is not None
+    )
     explain_refusals(app)
 
     pack, atlas = _open_pack(settings.pack)
@@ -64,6 +69,11 @@ def create_app(
     )
     guard.allow(["admin"], *(pages(office) for pages in (audit_pages, statistics_pages, upkeep_pages)))
     guard.allow(["admin"], account_pages(office, recheck_consoles))
+    if quakes:
+        terminal = QuakePages(quakes, atlas)
+        guard.allow(["dispatcher"], terminal.of_the_console())
+        guard.allow(["dispatcher", "admin"], terminal.of_the_unit())
+        guard.allow(["admin"], terminal.of_the_administrator())
     return app
 
 

@@ -11,6 +11,7 @@ from appliance.desk import doors
 from appliance.desk.alarms import history
 from appliance.desk.alarms.annunciator import Annunciator
 from appliance.desk.alarms.bridge_line import BridgeLine
+from appliance.desk.alarms.faults import Fault
 from appliance.desk.alarms.history import History
 from appliance.desk.alarms.pages import alarm_pages
 from appliance.desk.calls import lifeboat, reserve, sightings
@@ -35,6 +36,9 @@ from appliance.desk.pair.pages import pair_pages
 from appliance.desk.pair.pair import Pair, Unit
 from appliance.desk.pair.settings import PairSettings
 from appliance.desk.printing.room import PrintRoom
+from appliance.desk.quakes import station
+from appliance.desk.quakes.settings import QuakeSettings
+from appliance.desk.quakes.station import Station
 from appliance.desk.relay.replica import CallReplica
 from appliance.desk.relay.uplinks import Uplinks
 from appliance.desk.settings import DeskFolder
@@ -81,6 +85,8 @@ class Service:
         )
         self._bridge = BridgeLine(settings.bridge, self._annunciator, self._history)
         self._pair = self._join_pair(settings.pair) if settings.pair else None
+        self._checks = Checks(folder)
+        self._quakes = quakes = self._open_station(settings.quakes) if settings.quakes else None
         self._link = Uplinks(
             folder,
             CallReplica(
@@ -94,12 +100,13 @@ class Service:
                 events_a_write=port.PAGE_ENTRIES if self._pair else journal.PAGE_ENTRIES,
                 hear_of_units=self._pair.hear_gateway if self._pair else lambda *_: None,
                 hear_orders=lambda orders: self._updates.hear(orders) if self._updates else None,
+                hear_of_quakes=quakes.line.take_news if quakes else lambda _: None,
             ),
             self._pair.detour if self._pair else None,
+            express=quakes.line.take_signal if quakes else lambda _: False,
         )
         self._office = Office(folder, self._store, Gateway(self._link))
         self._printing = PrintRoom(self._office, self._duty, self._sightings)
-        self._checks = Checks(folder)
         self._updates = self._meet_updater(settings.updates) if settings.updates else None
         self._heart = Heart(
             self._annunciator,
@@ -118,6 +125,7 @@ class Service:
         parts = (self._link, self._bridge, self._duty, self._printing, self._checks, self._inspector)
         self._annunciator.watch(*(part.findings for part in parts))
         self._annunciator.watch(self._updates.findings if self._updates else lambda: [UNUSED])
+        self._annunciator.watch(quakes.findings if quakes else lambda: [station.UNUSED])
         self._bridge.role = self._role
         if self._pair:
             self._annunciator.watch(self._pair.findings)
@@ -150,6 +158,7 @@ class Service:
             *self._printing.tasks(),
             *upkeep.tasks(self._office, self._annunciator, self._may_erase),
             *(self._updates.tasks() if self._updates else ()),
+            *(self._quakes.tasks() if self._quakes else ()),
             *Renewal(self._folder, self._link.open).tasks(),
             *(self._pair.tasks(create_port(self._pair, self._duty)) if self._pair else ()),
         ]
@@ -170,6 +179,7 @@ class Service:
                 *(pair_pages(self._pair, self._duty, self._store) if self._pair else ()),
             ],
             recheck_consoles=partial(self._board.wake, CONSOLE_FEED),
+            quakes=self._quakes,
         )
         app.add_url_rule("/health", "health", self._health)
         link = ConsoleLink(
@@ -182,6 +192,7 @@ class Service:
             self._link.signal,
             PAIRED_HEARTBEAT_S if self._pair else CONSOLE_HEARTBEAT_S,
             self._pair,
+            self._quakes,
         )
         LinkServer(app, link, self._board, slow_receipts=self._pair is not None)
         if self._pair:
@@ -201,6 +212,20 @@ class Service:
             changed=self._calls_changed,
         )
         return Pair(self._folder, settings, unit)
+
+    def _open_station(self, settings: QuakeSettings) -> Station:
+        opened = Station(
+            self._folder,
+            settings,
+            self._store,
+            clock_is_verified=lambda: self._checks.clock.reading().verified,
+            bridge_report=lambda: self._bridge.report,
+            send=lambda signal: self._link.signal(signal),
+            changed=self._alarms_changed,
+            garbled=partial(self._annunciator.report, Fault.QUAKE_GARBLED),
+        )
+        self._bridge.quake = opened.receiver.outputs
+        return opened
 
     def _meet_updater(self, settings: Updates) -> UnitUpdates:
         proofs = Proofs(self._store, {"console": (self._folder.settings.console, "/login")})

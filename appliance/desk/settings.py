@@ -8,6 +8,7 @@ from pydantic import Field, field_validator
 from appliance.desk.health.settings import ClockSettings, MachineSettings, UpsSettings
 from appliance.desk.pair.settings import PairSettings
 from appliance.desk.printing.settings import PrintSettings
+from appliance.desk.quakes.settings import QuakeSettings
 from appliance.desk.relay.settings import GatewayUrl, Uplink
 from appliance.rules.annunciation import SoundTimers
 from appliance.rules.escalation import DeskTimers
@@ -28,6 +29,7 @@ class DeskSettings(Site):
     printing: PrintSettings = Field(default_factory=dict)  # type: ignore[assignment]
     clock: ClockSettings = Field(default_factory=dict)  # type: ignore[assignment]
     machine: MachineSettings = Field(default_factory=dict)  # type: ignore[assignment]
+    quakes: QuakeSettings | None = None
     ups: UpsSettings | None = None
 
     @field_validator("uplinks", mode="before")

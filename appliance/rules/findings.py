@@ -12,6 +12,7 @@ Topic = Literal[
     "clock",
     "device",
     "contact",
+    "quake",
     "printer",
     "disk",
     "temperature",

@@ -16,6 +16,10 @@ CENTRES = (
     Centre(id="north-osaka", name="北大阪消防指令センター", backup="osaka"),
     Centre(id="osaka", name="大阪市消防局", backup="north-osaka"),
 )
+QUAKES = {
+    "north-osaka": {"region": "520", "lat": 34.78, "lon": 135.47},
+    "osaka": {"region": "520", "lat": 34.68, "lon": 135.48, "coasts": ["510"]},
+}
 FLEET_OPERATOR = Operator(user="operator")
 # The one whose register the demo's registrar keeps at each centre.
 DEPARTMENTS = {

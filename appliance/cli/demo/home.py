@@ -12,6 +12,7 @@ from werkzeug.serving import make_server
 from appliance.cli.demo import cast
 from appliance.cli.demo.letterbox import Letterbox
 from appliance.cli.demo.mischief import Mischief
+from appliance.cli.demo.seismologist import Seismologist
 from appliance.cli.demo.stage import HOST, Stage
 from appliance.cli.demo.units import unit_routes
 from appliance.desk.printing.printers import DEMO_TRAY
@@ -41,6 +42,12 @@ def start(stage: Stage, mischief: Mischief | None = None) -> None:
         return render_template("home.html", setup=stage.describe() | {"positions": positions})
 
     app.register_blueprint(unit_routes(stage, mischief))
+    seismologist = Seismologist(HOST, stage.feed_port)
+
+    @app.post("/quake")
+    def quake() -> tuple[str, int]:
+        return "", 204 if seismologist.begin_drill() else 503
+
     letterbox = Letterbox(HOST, stage.mail_port)
 
     @app.get("/mail")

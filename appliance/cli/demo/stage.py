@@ -15,6 +15,7 @@ from pydantic import BaseModel
 
 from appliance.cli.demo import cast, packs
 from appliance.cli.demo.supervisor import Process
+from appliance.desk.quakes import choices
 from appliance.desk.settings import DeskFolder
 from appliance.desk.staff import accounts, passwords
 from appliance.gateway.fleet import centres, units
@@ -24,6 +25,7 @@ from appliance.gateway.register import callers, departments, devices
 from appliance.gateway.settings import GatewayFolder
 from appliance.rules.call_events import Desk
 from appliance.rules.escalation import DeskTimers, GatewayTimers
+from appliance.rules.quakes.outlook import Policy
 from appliance.rules.register import Department
 from appliance.runtime import config
 from appliance.runtime.audit.log import OPERATOR, Actor
@@ -38,7 +40,8 @@ SINGLES = tuple(Desk(centre=centre.id, unit="a") for centre in cast.CENTRES)
 PAIR = (SINGLES[0], Desk(centre=SINGLES[0].centre, unit="b"))
 DESKS = (*SINGLES, PAIR[1])
 _PAIR_FROM = 6 + 2 * len(DESKS)
-PORTS = _PAIR_FROM + 5 * len(PAIR)
+PORTS = _PAIR_FROM + 5 * len(PAIR) + 1
+QUAKE_PINS = {"quake-drill": {"pin": 26}, "quake-cancel": {"pin": 16}, "quake-reset": {"pin": 20}}
 
 
 class PairPorts(NamedTuple):
@@ -50,7 +53,7 @@ class PairPorts(NamedTuple):
 @dataclass(frozen=True)
 class Stage:
     """Ports, from the first: home page, callers, units, each unit's console and outputs, fleet, mail,
-    the pair's shared console, and its cables."""
+    the pair's shared console, its cables, and the earthquake feed."""
 
     path: Path
     port: int
@@ -76,6 +79,10 @@ class Stage:
     @property
     def shared_port(self) -> int:
         return self.port + _PAIR_FROM - 1
+
+    @property
+    def feed_port(self) -> int:
+        return self.port + PORTS - 1
 
     @property
     def unit_port(self) -> int:
@@ -117,6 +124,7 @@ class Stage:
         return {
             "home": self.home,
             "mail": f"{self.home}mail",
+            "quake_feed": f"{HOST}:{self.feed_port}",
             "apply": f"{self.gateway}/apply",
             "fleet": f"http://{HOST}:{self.fleet_port}/",
             "operator": {
@@ -207,6 +215,9 @@ def _build_gateway(stage: Stage, site: Mapping[str, object]) -> None:
         "fleet": {"listen": f"{HOST}:{stage.fleet_port}"},
         "mail": {"host": HOST, "port": stage.mail_port, "security": "none", "sender": "net119@example.com"},
         "operations_mail": "operations@example.com",
+        "quake_feeds": [
+            {"kind": "jma-socket", "name": "demo", "listen": f"{HOST}:{stage.feed_port}", "senders": HOST}
+        ],
     }
     folder = GatewayFolder.set_up(stage.path / "gateway", {**site, **ports})
     authority = Authority(folder.keys)
@@ -264,6 +275,7 @@ def _build_unit(stage: Stage, desk: Desk, site: Mapping[str, object]) -> None:
     ports: dict[str, object] = {
         "gateways": [f"https://{HOST}:{stage.unit_port}"],
         "console": {"listen": f"{HOST}:{port}"},
+        "quakes": cast.QUAKES[desk.centre],
     }
     if desk in stage.pair:
         own, (other,) = stage.pair_ports(desk), (stage.pair_ports(each) for each in PAIR if each != desk)
@@ -278,12 +290,14 @@ def _build_unit(stage: Stage, desk: Desk, site: Mapping[str, object]) -> None:
     pins = {
         "simulated": True,
         "status_port": port + 1,
-        "outputs": wiring.USUAL_PINS,
+        "outputs": wiring.USUAL_PINS | QUAKE_PINS,
         "inputs": wiring.USUAL_INPUTS,
     }
     config.save(folder.path / wiring.FILE, pins, wiring.Wiring)
 
     def populate(db: Database) -> None:
+        if not choices.has_policy(db):
+            choices.set_policy(db, Policy(drills=True, tests=True))
         for account in cast.staff(desk.centre):
             password_hash = _hashed(stage.secrets[account.user])
             if accounts.find(db, account.user):

@@ -14,8 +14,9 @@ from appliance.desk.alarms.history import Change, History
 from appliance.desk.health import devices
 from appliance.rules.findings import Finding
 from appliance.rules.heartbeat import Role
+from appliance.rules.quakes.announcing import Script
 from appliance.runtime import clock
-from firmware_bridge.messages import LINE_BYTES, REPEAT_S, SILENCE_S, Mark, Report, Wanted
+from firmware_bridge.messages import LINE_BYTES, REPEAT_S, SILENCE_S, Announcement, Mark, Report, Wanted
 
 log = logging.getLogger(__name__)
 TEST_S = 3.0
@@ -28,6 +29,7 @@ class BridgeLine:
         self.report: Report | None = None
         self.tested: dict[str, float] = {}  # when each output was last driven for a test
         self.role: Callable[[], Role] = lambda: "single"
+        self.quake: Callable[[], tuple[dict[str, float], Script | None]] = lambda: ({}, None)
         self._path = path
         self._annunciator = annunciator
         self._history = history
@@ -93,6 +95,7 @@ class BridgeLine:
 
     def _wanted(self) -> Wanted:
         signals = self._annunciator.refresh()
+        until, script = self.quake()
         return Wanted(
             outputs=signals.levels,
             causes=signals.causes,
@@ -103,6 +106,8 @@ class BridgeLine:
             heard=self._heard,
             role=self.role(),
             probe=self._probe,
+            until=until,
+            announcement=Announcement(**script._asdict()) if script else None,
         )
 
     def _take(self, report: Report) -> None:

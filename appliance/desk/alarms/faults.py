@@ -29,12 +29,13 @@ class Fault(StrEnum):
     PACK = "pack"
     REFUSED = "refused"
     GARBLED = "garbled"
+    QUAKE_GARBLED = "quake-garbled"
     SCANNER = "scanner"
     STORE = "store"
 
 
 # These tell of something that happened, which nothing undoes, so each holds until it is acknowledged.
-_LATCHING = {Fault.REFUSED, Fault.GARBLED, Fault.SCANNER}
+_LATCHING = {Fault.REFUSED, Fault.GARBLED, Fault.QUAKE_GARBLED, Fault.SCANNER}
 
 
 class Reports:

@@ -1,14 +1,15 @@
 """Every change of an alarm, an output, an input or a device. It is written afterwards, so no ring waits."""
 
 import logging
-from collections import deque
+from collections.abc import Sequence
 from datetime import date, datetime
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from peewee import AutoField, Database, Model, TextField, fn
 
 from appliance.desk.journal.logbooks import Logbook, Row, Written
 from appliance.runtime import clock
+from appliance.runtime.backlog import Backlog
 from appliance.runtime.store import Store
 
 log = logging.getLogger(__name__)
@@ -44,23 +45,17 @@ class HistoryRow(Model):
         table_name = "history"
 
 
-class History:
+class History(Backlog[Change]):
     def __init__(self, store: Store) -> None:
-        self._store = store
-        self._unwritten: deque[Change] = deque(maxlen=UNWRITTEN)
+        super().__init__(store, _save, UNWRITTEN)
 
     def note(self, change: Change) -> None:
         log.info("%s %s: %s %s", change.kind, change.name, change.state, change.impersonal_cause)
-        self._unwritten.append(change)
+        super().note(change)
 
-    def make_round(self) -> None:
-        due = list(self._unwritten)[:PAGE]
-        if due:
-            rows = [change._asdict() | {"at": clock.sortable(change.at)} for change in due]
-            self._store.write(lambda db: HistoryRow.insert_many(rows).execute(db))
-            for change in due:
-                if self._unwritten and self._unwritten[0] is change:
-                    self._unwritten.popleft()
+
+def _save(db: Database, changes: Sequence[Change]) -> None:
+    HistoryRow.insert_many(each._asdict() | {"at": clock.sortable(each.at)} for each in changes).execute(db)
 
 
 def page(
@@ -74,10 +69,18 @@ def page(
         query = query.where(HistoryRow.at <= clock.sortable(clock.day_end(until)))
     if before is not None:
         query = query.where(HistoryRow.id < before)
-    return [
-        (row.id, Change(datetime.fromisoformat(row.at), row.kind, row.name, row.state, row.cause, row.unit))
-        for row in query.execute(db)
-    ]
+    return [(row.id, _change(row)) for row in query.execute(db)]
+
+
+def of_cause(db: Database, cause: str, since: datetime, until: datetime) -> list[Change]:
+    """This unit's outputs, oldest first."""
+    own = HistoryRow.select().where((HistoryRow.kind == "output") & HistoryRow.unit.is_null())
+    then = own.where(HistoryRow.at.between(clock.sortable(since), clock.sortable(until)))
+    return [_change(row) for row in then.where(HistoryRow.cause == cause).order_by(HistoryRow.id).execute(db)]
+
+
+def _change(row: Any) -> Change:  # noqa: ANN401
+    return Change(datetime.fromisoformat(row.at), row.kind, row.name, row.state, row.cause, row.unit)
 
 
 def expire(db: Database, before: datetime) -> int:

@@ -15,6 +15,7 @@ from appliance.desk.calls.sightings import Sightings
 from appliance.desk.console import view
 from appliance.desk.journal import feed as own_journal
 from appliance.desk.pair.pair import Pair
+from appliance.desk.quakes.station import Station
 from appliance.desk.staff import guard
 from appliance.desk.staff.guard import Login
 from appliance.desk.templates import book
@@ -41,6 +42,7 @@ class ConsoleLink:
     signal_gateway: Callable[[Signal], None]
     heartbeat_s: float = 1.0
     pair: Pair | None = None
+    quakes: Station | None = None
 
     def admit(self, hello: Mapping[str, object]) -> Login:
         login = self._login(guard.session_token())
@@ -66,6 +68,8 @@ class ConsoleLink:
         page.body |= view.of_alarms(self.annunciator)
         if self.pair:
             page.body |= view.of_pair(self.pair.standing())
+        if self.quakes:
+            page.body["quakes"] = self.quakes.view()
         return page
 
     def submit(self, peer: Login, batch: Sequence[object]) -> list[Receipt]:

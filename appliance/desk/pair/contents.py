@@ -7,6 +7,7 @@ from appliance.desk.audit import copies
 from appliance.desk.journal import logbooks, values
 from appliance.desk.journal.values import Topic
 from appliance.desk.printing import jobs
+from appliance.desk.quakes import choices
 from appliance.desk.staff import accounts, logins
 from appliance.desk.status import inspections
 from appliance.desk.templates import book
@@ -18,11 +19,9 @@ ALARM_MARKS = Topic("alarm")  # acknowledgements and shelves, by the alarm's key
 COOKIE_KEYS = Topic("cookie-key")  # so that each unit honours the other's logins and forms
 KITS = Topic("kit")  # each unit's settings files, for the unit that will replace it
 
+TABLELESS = (accounts.USES, ALARM_MARKS, COOKIE_KEYS, KITS, choices.POLICY, choices.ANNOUNCED)
 TABLES = (accounts.SHARED, logins.SHARED, book.SHARED, volumes.SHARED, periods.SHARED, jobs.SHARED)
-TOPICS = {
-    topic.name: topic
-    for topic in (*(table.topic for table in TABLES), accounts.USES, ALARM_MARKS, COOKIE_KEYS, KITS)
-}
+TOPICS = {topic.name: topic for topic in (*(table.topic for table in TABLES), *TABLELESS)}
 LOGBOOKS = {each.name: each for each in (*copies.LOGBOOKS.values(), history.LOGBOOK, inspections.LOGBOOK)}
 
 

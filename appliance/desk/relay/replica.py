@@ -7,7 +7,7 @@ from functools import cache, partial
 from typing import Annotated
 
 from peewee import Database, chunked
-from pydantic import BaseModel
+from pydantic import BaseModel, JsonValue
 
 from appliance.desk.alarms.faults import Fault
 from appliance.desk.calls import records
@@ -35,6 +35,7 @@ class _Body(BaseModel):
     revoked: list[str] = []
     alive: list[str] = []
     orders: Annotated[Orders | None, OR_NONE] = None
+    quakes: JsonValue = None
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class CallReplica:
     events_a_write: int = journal.PAGE_ENTRIES
     hear_of_units: Callable[[list[str], list[str]], None] = lambda *_: None  # the revoked, and the alive
     hear_orders: Callable[[Orders], None] = lambda _: None
+    hear_of_quakes: Callable[[JsonValue], None] = lambda _: None
 
     def cursor(self) -> Cursor:
         with self.store.reading() as db:
@@ -56,6 +58,7 @@ class CallReplica:
     def take_page(self, page: Page) -> None:
         body = _Body.model_validate(page.body)
         events, probes = body.events, self.probes.new(body.probes) if self.probes else []
+        self.hear_of_quakes(body.quakes)
         self.hear_of_units(body.revoked, body.alive)
         self.hear_orders(body.orders or Orders())
         if Fault.PACK in body.faults:

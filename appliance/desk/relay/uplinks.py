@@ -12,7 +12,7 @@ from typing import Protocol
 from appliance.desk.relay.settings import Uplink
 from appliance.desk.settings import DeskFolder
 from appliance.rules.findings import Finding
-from appliance.runtime.link.client import FETCH_S, LinkClient, Replica
+from appliance.runtime.link.client import FETCH_S, Express, LinkClient, Replica
 from appliance.runtime.link.lines import Connect, Line, leaving_by
 from appliance.runtime.link.protocol import Signal
 from appliance.runtime.serving import Task
@@ -42,8 +42,17 @@ def lines(folder: DeskFolder) -> dict[str, tuple[tuple[str, ...], Line]]:
 
 
 class Uplinks:
-    def __init__(self, folder: DeskFolder, replica: Replica, detour: Detour | None = None) -> None:
-        self._own = {name: LinkClient(urls, line, replica) for name, (urls, line) in lines(folder).items()}
+    def __init__(
+        self,
+        folder: DeskFolder,
+        replica: Replica,
+        detour: Detour | None = None,
+        express: Express = lambda _: False,
+    ) -> None:
+        self._own = {
+            name: LinkClient(urls, line, replica, express=express)
+            for name, (urls, line) in lines(folder).items()
+        }
         self._links = dict(self._own)
         self._level_at = dict.fromkeys(self._own, time.monotonic())
         if detour:
@@ -52,6 +61,7 @@ class Uplinks:
                 Line(self._best()[1].line.tls, detour.connect),
                 replica,
                 is_wanted=lambda: not self.own_line() and detour.is_open(),
+                express=express,
             )
 
     def tasks(self) -> list[Task]:

@@ -112,7 +112,8 @@ class Inspector:
         return response
 
     def _outputs(self) -> list[str]:
-        return list(self._bridge.report.outputs) if self._bridge.report else []
+        report = self._bridge.report
+        return [name for name in report.outputs if name not in report.untested] if report else []
 
 
 def _on_paper(inspection: Inspection) -> Report:

@@ -9,11 +9,14 @@ from peewee import Database, fn
 from appliance.desk.alarms import history
 from appliance.desk.audit import copies
 from appliance.desk.journal import logbooks
+from appliance.desk.quakes import choices
+from appliance.desk.quakes import records as quake_records
 from appliance.desk.staff import guard, logins
 from appliance.desk.staff.accounts import AccountRow
 from appliance.desk.staff.logins import LoginRow
 from appliance.desk.status import inspections
 from appliance.desk.upkeep import calls, periods
+from appliance.rules.quakes.bulletins import STANDS
 from appliance.rules.retention import Retention, cutoff
 from appliance.runtime import clock, expiry
 from appliance.runtime.audit.log import Log
@@ -41,6 +44,8 @@ class Sweeper:
         ):
             expiry.drain(store, partial(expire, before=cutoff(now, days)))
             expiry.drain(store, partial(logbooks.expire, book=book, before=cutoff(now, days)))
+        expiry.drain(store, partial(quake_records.expire, before=cutoff(now, kept.calls_days)))
+        store.write(partial(choices.expire, before=now - max(STANDS.values())))
         return Tally(
             calls=self._expire_calls(cutoff(now, kept.calls_days)),
             access_log=expiry.prune_log(store, Log.ACCESS, cutoff(now, kept.access_log_days)),

@@ -120,7 +120,9 @@ setUpKeys({
 });
 setUpSearch(feed, select);
 setUpTemplates(feed, (template) => talk.pick(template));
-setUpSound(feed, keepPreferences($("#settings form"), "console"));
+const sound = setUpSound(feed, keepPreferences($("#settings form"), "console"));
+// Apart, so that no fault in it can keep a call off the screen.
+if ($("#quake")) import("./quakes/banner.js").then(({ setUpQuakes }) => setUpQuakes(feed, sound));
 setUpFaults(feed);
 setUpMarkedTest(feed);
 setUpPair(feed);

@@ -18,10 +18,23 @@ export function setUpSound(feed, preference) {
   let sounding = null;
   let repeating;
 
-  function play(notes) {
-    if (context.state !== "running") return;
+  function atVolume() {
     const volume = new GainNode(context, { gain: (preference("volume") / 100) ** 2 });
     volume.connect(context.destination);
+    return volume;
+  }
+
+  /** A recording, beside whatever else is sounding. */
+  function start(buffer) {
+    const source = new AudioBufferSourceNode(context, { buffer });
+    source.connect(atVolume());
+    source.start();
+    return source;
+  }
+
+  function play(notes) {
+    if (context.state !== "running") return;
+    const volume = atVolume();
     notes.forEach((frequency, index) => {
       const tone = new OscillatorNode(context, { type: "triangle", frequency });
       tone.connect(volume);
@@ -64,4 +77,5 @@ export function setUpSound(feed, preference) {
   $("#settings form").addEventListener("input", showState);
   $("#try-sound").addEventListener("click", () => play(RING));
   showState();
+  return { play, start, decode: (bytes) => context.decodeAudioData(bytes) };
 }

@@ -87,6 +87,7 @@ for (const button of document.querySelectorAll("[data-trouble]")) {
     tell(`/troubles/${button.dataset.trouble}`, { state });
   });
 }
+$("#quake").addEventListener("click", () => tell("/quake"));
 $("#caller").addEventListener("change", showCaller);
 $("#position").addEventListener("change", sendPosition);
 showCaller();

@@ -1,4 +1,5 @@
-// These pages may be covering the console, so they say when a call waits. They also run an inspection's tests.
+// These pages may be covering the console, so they say when a call waits or an earthquake is coming.
+// They also run an inspection's tests.
 
 import { $, fetchJson, say, write } from "../../common/page.js";
 import { post } from "../post.js";
@@ -13,6 +14,13 @@ async function watchForCalls() {
   setTimeout(watchForCalls, POLL_MS);
 }
 watchForCalls();
+
+async function watchForQuakes() {
+  const now = await fetchJson("/status/quakes/now", AbortSignal.timeout(SILENCE_MS)).catch(() => null);
+  $("#quake-now").hidden = !now?.sounding;
+  setTimeout(watchForQuakes, POLL_MS);
+}
+if ($("#quake-now")) watchForQuakes();
 
 for (const button of document.querySelectorAll("[data-test]")) {
   const status = $("[role=status]", button.parentElement);

@@ -1,0 +1,1 @@
+"""The receiving terminal for earthquake early warnings, and JMA's bulletins."""
