@@ -21,7 +21,7 @@ from tests.support.wire import csrf_token, log_in, root
 ROLES = ("dispatcher", "registrar", "admin")
 # Who may enter, by the start of the path. It is written apart from the product's own table on purpose.
 DESK_DOORS = {
-    r"/($|calls|alarms/)": {"dispatcher"},
+    r"/($|calls|alarms/|quakes/)": {"dispatcher"},
     r"/(map/|places$)": {"dispatcher", "registrar"},
     r"/status": {"dispatcher", "admin"},
     r"/register/": {"registrar"},

@@ -5,6 +5,7 @@ import io
 import json
 import re
 import selectors
+import shutil
 import socket
 import subprocess
 import zipfile
@@ -13,14 +14,16 @@ from contextlib import ExitStack
 import pytest
 
 from appliance.box import layout
+from firmware_bridge.messages import SOUNDS
 from tests.image.rig import technician
 from tests.image.rig.builds import RESULTS
 from tests.image.rig.desks import LOGIN, Desk
 from tests.image.rig.lab import HOST
 from tests.image.rig.machine import patiently
 from tests.image.rig.sticks import Stick
-from tests.support import cups, green_scripts, paper
+from tests.support import cups, green_scripts, paper, telegrams
 from tests.support.demo import http
+from tests.support.feeds import JmaSender
 from tests.support.site import ADDRESS
 from tests.support.wire import csrf_token
 
@@ -29,6 +32,20 @@ PERSONAL = ("消防 太郎", ADDRESS, "taro@example.com", SAID)
 SWAYMSG = "swaymsg --socket /run/hinomi-screen/sway-ipc.*.sock"
 # The exception is explained in docs/image.md.
 MAY_SCORE = {"hinomi-dialogue@": 3.6}
+TERMINAL = """\
+quake = { device = "tower", channel = "green" }
+quake-sound = { device = "pa", channel = "voice" }
+
+[wiring.devices.pa]
+driver = "speaker"
+pcm = "null"
+chime = "files/chime.wav"
+
+[settings.quakes]
+region = "632"
+lat = 32.93
+lon = 132.73
+"""
 
 
 def await_console(box):
@@ -247,6 +264,21 @@ def test_a_hung_kernel_is_reset_and_the_box_comes_back_with_nobody_there(desk, b
     assert "before the hang" in box.run("journalctl --boot -1 --identifier root")
 
 
+def change_site(desk, site_file, *folders):
+    box = desk.box
+    stick = Stick.formatted(box.folder / "change.img")
+    stick.save_in_notepad("site.txt", site_file)
+    for each in folders:
+        stick.copy(each, each.name)
+    box.plug("change", stick.path)
+    technician.open_menu(box, 5)
+    box.answer("Type the recovery key", box.recovery_key)
+    technician.accept_site(box)
+    box.unplug("change")
+    box.type("\n")
+    desk.await_work()
+
+
 def test_the_site_is_changed_from_the_menu_to_add_a_printer_and_a_ups(lab, desk, box):
     printer = cups.Printer("office", 631, HOST)
     with cups.announcements(), ExitStack() as stack:
@@ -255,15 +287,7 @@ def test_the_site_is_changed_from_the_menu_to_add_a_printer_and_a_ups(lab, desk,
         # NUT's simulator reads the file that is named as its port.
         box.run("mkdir -m 755 /etc/nut/ 2>/dev/null || mkdir -p -m 755 /run/hinomi-boot/nut")
         box.run("cat >/etc/nut/auto", "ups.status: OL\nbattery.charge: 87\nbattery.runtime: 1800\n")
-        stick = Stick.formatted(box.folder / "change.img")
-        stick.save_in_notepad("site.txt", desk.site_file(f'printer = "{printer.uri}"\nups = "dummy-ups"'))
-        box.plug("change", stick.path)
-        technician.open_menu(box, 5)
-        box.answer("Type the recovery key", box.recovery_key)
-        technician.accept_site(box)
-        box.unplug("change")
-        box.type("\n")
-        desk.await_work()
+        change_site(desk, desk.site_file(f'printer = "{printer.uri}"\nups = "dummy-ups"'))
 
         call_id = desk.take_a_call("印刷してください")
         with desk.console() as console:
@@ -319,3 +343,20 @@ def test_with_another_tpm_only_the_recovery_key_opens_it_and_then_it_needs_none(
     box.switch_on()
     desk.await_work()
     assert desk.holds(call_id, "入れ直しの前")
+
+
+def test_an_earthquake_warning_closes_its_contact_and_the_bridge_can_read_the_sites_chime(
+    lab, desk, box, tmp_path
+):
+    (tmp_path / "files").mkdir()
+    shutil.copy(SOUNDS / "chime.wav", tmp_path / "files")
+    box.unplug("installer")
+    await_console(box)
+    change_site(desk, desk.site_file() + TERMINAL, tmp_path / "files")
+    with JmaSender.dialling(lab.feed_address) as feed, desk.console() as console:
+        feed.send(telegrams.fresh(telegrams.bungo(4), arrival_in_s=120))
+        patiently(lambda: "green" in desk.tower.lit(), "the contact", 120)
+        page = console.session.get(f"{box.url}status/quakes?lang=en").text
+    assert "cannot be played" not in page
+    box.await_text("緊急地震速報", "jpn")
+    box.photograph("quake")

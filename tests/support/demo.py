@@ -15,7 +15,7 @@ from tests.support.commands import HINOMI
 from tests.support.ports import free_ports
 from tests.support.waiting import eventually
 
-RINGING = {"call": "flash", "buzzer": "on", "fault": "off", "chat": ANY, "ready": ANY}
+RINGING = {"call": "flash", "buzzer": "on", "fault": "off", "chat": ANY, "ready": ANY, "quake": ANY}
 QUIET = RINGING | {"call": "off", "buzzer": "off"}
 NORTH, OSAKA = "north-osaka", "osaka"
 
@@ -93,10 +93,14 @@ class Demo:
         return self.centre(centre)["logins"][account]
 
     def outputs(self, centre=NORTH):
+        """Those of the usual wiring."""
+        return {name: level for name, level in self.every_output(centre).items() if name in RINGING}
+
+    def every_output(self, centre=NORTH):
         return read_outputs(self.centre(centre)["units"][0]["outputs"])
 
     def await_outputs(self, wanted, centre=NORTH):
-        eventually(lambda: wanted.items() <= self.outputs(centre).items(), f"{wanted} at {centre}")
+        eventually(lambda: wanted.items() <= self.every_output(centre).items(), f"{wanted} at {centre}")
 
     def pid(self, name):
         return self.info["processes"][name]

@@ -31,9 +31,11 @@ class Lab(ExitStack):
         self.site = self.enter_context(Site(folder))
         self.gateway_url = f"https://{HOST}:{self.site.port + 1}"
         self.site.prepare("authority", "renew", "--host", HOST, "--host", "127.0.0.1")
+        self.feed_address, feed = f"127.0.0.1:{self.site.port + 20}", {"kind": "jma-socket", "name": "lab"}
         self.site.configure(
             units={"listen": f"0.0.0.0:{self.site.port + 1}"},
             timers={"accept_s": 3600, "lamp_s": 60, "silent_s": 20, "probe_wait_s": 60},
+            quake_feeds=[feed | {"listen": self.feed_address, "senders": "127.0.0.1", "silence_s": 3600}],
             rollouts={"mbit_s": 1000, "stall_minutes": 90},
         )
         self.site.start_gateway()
