@@ -80,6 +80,7 @@ def test_revoking_a_unit_cuts_its_link_and_keeps_it_out(site):
 
 
 def test_an_expired_certificate_is_refused_once_the_gateway_trusts_its_clock(site):
+    eventually((site.path / "a/keys/renewal.json").exists, "its first question, at which it would renew")
     sql(site.path / "gateway", "UPDATE unit SET expires_at = ?", "2026-01-02T00:00:00+00:00")
     site.gateway("backup", "expire")
     site.await_outputs("a", {"fault": "on"})
