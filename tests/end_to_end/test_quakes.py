@@ -101,8 +101,8 @@ def test_an_old_earthquake_is_replayed_as_a_drill_and_the_self_test_as_a_test(si
             )
         history(dispatcher, status.upper(), "Drill contact on")
         assert site.outputs("a")["quake"] == "off"
-    assert dispatcher.post("/status/quakes/end").ok
-    site.await_outputs("a", {"quake-drill": "off"})
+        assert dispatcher.post("/status/quakes/end").ok
+        site.await_outputs("a", {"quake-drill": "off"})
 
 
 @contextmanager
