@@ -50,9 +50,13 @@ def dispatcher(site):
 
 
 @pytest.fixture
-def warning(site):
+def event():
+    return event_id()
+
+
+@pytest.fixture
+def warning(site, event):
     """Makes the reports of one earthquake, whose shaking is far enough off for the slowest machine."""
-    event = event_id()
     yield lambda number, **changes: fresh(bungo(number), **{"EventID": event, "arrival_in_s": 250} | changes)
     with site.jma() as jma:
         jma.send(fresh(bungo(33), EventID=event))
@@ -70,7 +74,9 @@ def history(staff, *wanted):
     return eventually(page, wanted)
 
 
-def test_two_feeds_alarm_once_a_rise_closes_its_contact_and_a_cancel_its_own(site, dispatcher, warning):
+def test_two_feeds_alarm_once_a_rise_closes_its_contact_and_a_cancel_its_own(
+    site, dispatcher, warning, event
+):
     first = warning(4)
     with site.jma() as jma:
         jma.send(
@@ -83,15 +89,17 @@ def test_two_feeds_alarm_once_a_rise_closes_its_contact_and_a_cancel_its_own(sit
         site.await_outputs("a", {"quake-5-upper": "on"})
         jma.send(warning(33, Serial=2))
     site.await_outputs("a", {"quake": "off", "quake-4": "off", "quake-cancel": "on"})
-    _, said = history(dispatcher, "Cancel announced", "Cancel contact on", "Earthquake contact off")
+    _, said = history(dispatcher, event, "Cancel announced", "Cancel contact on", "Earthquake contact off")
     assert said.count("Alarmed") == 2
     assert (site.path / "gateway-gateway.log").read_text().count("dropped a telegram from jma") == 3
 
 
-def test_an_old_earthquake_is_replayed_as_a_drill_and_the_self_test_as_a_test(site, dispatcher, warning):
+def test_an_old_earthquake_is_replayed_as_a_drill_and_the_self_test_as_a_test(
+    site, dispatcher, warning, event
+):
     with site.jma() as jma:
         jma.send(warning(4, age_s=120), warning(33))
-    history(dispatcher, "Cancel announced", "Cancel contact on")
+    history(dispatcher, event, "Cancel announced", "Cancel contact on")
     site.await_outputs("a", {"quake-cancel": "off"})
     for start, status in ((f"{history(dispatcher)[0]}/replay", "drill"), ("/status/quakes/test", "test")):
         with site.console("a") as console:
@@ -140,21 +148,21 @@ def test_a_desk_that_was_down_catches_up(site, dispatcher, warning):
     site.await_outputs("a", {"quake": "on", "quake-5-upper": "off"})
 
 
-def test_after_a_restart_a_warning_that_has_ended_does_not_sound_again(site, dispatcher, warning):
+def test_after_a_restart_a_warning_that_has_ended_does_not_sound_again(site, dispatcher, warning, event):
     with site.jma() as jma:
         jma.send(warning(4, arrival_in_s=1))
-        history(dispatcher, "Alarmed", "Earthquake contact off")
+        history(dispatcher, event, "Alarmed", "Earthquake contact off")
         for role in ("bridge", "desk"):
             site.restart(role, "a")
         jma.send(warning(5))
-    _, said = history(dispatcher, "Display updated")
+    _, said = history(dispatcher, event, "Display updated")
     assert (said.count("Alarmed"), site.outputs("a")["quake"]) == (1, "off")
 
 
-def test_a_drill_sounds_only_once_an_administrator_has_turned_drills_on(site, dispatcher, warning):
+def test_a_drill_sounds_only_once_an_administrator_has_turned_drills_on(site, dispatcher, warning, event):
     with site.jma() as jma:
         jma.send(warning(4, Status="訓練"))
-        history(dispatcher, "Drills are off")
+        history(dispatcher, event, "Drills are off")
         assert dispatcher.post("/admin/quakes", {"drills": 1}).status_code == 403
         admin = Staff(site.console_url("a"), ADMIN)
         assert admin.post("/admin/quakes", {"late_s": 0}).status_code == 400
