@@ -1,7 +1,8 @@
 """From a telegram leaving its feed to the contact closing, on the real processes.
 
 The contact is a tier of a simulated network tower, so the time is read at the wire. Each warning is a real
-report of 7 kB, sent on a fixed schedule and then cancelled, while a call chats once a second.
+report of 7 kB, sent on a fixed schedule and then cancelled, while a call rings. In the second half
+its caller also sends a message each second.
 """
 
 import statistics
@@ -15,7 +16,7 @@ from tests.support.quake_site import quake_site
 from tests.support.telegrams import bungo, event_id, fresh
 from tests.support.waiting import eventually
 
-WARNINGS, EVERY_S = 300, 0.4
+WARNINGS, EVERY_S = 400, 0.23  # out of step with the processes' own rounds
 
 
 def measure(scratch):
@@ -27,13 +28,20 @@ def measure(scratch):
             wiring["outputs"]["quake"] = {"device": "tower", "channel": 1}
 
         with quake_site(folder, wire) as site, site.jma() as jma, site.phone() as phone:
-            call, began = phone.dial(), time.monotonic()
+            call = phone.dial()
+            alone = _waits_ms(jma, tower.history[1])
             with repeating(lambda: phone.say(call, "揺れています"), 1):
-                waits = [_one(jma, tower.history[1], began + number * EVERY_S) for number in range(WARNINGS)]
+                in_chat = _waits_ms(jma, tower.history[1])
     return {
-        "quake_p50_ms": (statistics.median(waits) * 1000, None),
-        "quake_p99_ms": (statistics.quantiles(waits, n=100)[-1] * 1000, 20),
+        "quake_p50_ms": (statistics.median(alone), None),
+        "quake_p99_ms": (statistics.quantiles(alone, n=100)[-1], 20),
+        "quake_in_chat_p99_ms": (statistics.quantiles(in_chat, n=100)[-1], 20),
     }
+
+
+def _waits_ms(jma, edges):
+    first = time.monotonic() + 1
+    return [1000 * _one(jma, edges, first + number * EVERY_S) for number in range(WARNINGS)]
 
 
 def _one(jma, edges, due):

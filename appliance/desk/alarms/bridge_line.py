@@ -39,6 +39,7 @@ class BridgeLine:
         self._heard = Mark()
         self._testing: dict[str, float] = {}  # until when
         self._probe = ""
+        self._quaking: set[str] = set()
 
     def nudge(self) -> None:
         self._news.set()
@@ -94,8 +95,13 @@ class BridgeLine:
                     self._news.wait(REPEAT_S)
 
     def _wanted(self) -> Wanted:
-        signals = self._annunciator.refresh()
         until, script = self.quake()
+        if until.keys() - self._quaking:
+            signals = self._annunciator.signals  # a new contact does not wait for the store to be read
+            self.nudge()
+        else:
+            signals = self._annunciator.refresh()
+        self._quaking = set(until)
         return Wanted(
             outputs=signals.levels,
             causes=signals.causes,
