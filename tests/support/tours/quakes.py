@@ -27,8 +27,8 @@ def tour(demo, screens):
         press(console, "受理")
         phone.say(first, "母が倒れました")
         message_box(console).fill("書きかけ")
-        moved = {"<Code>632<": "<Code>520<", "+33.2+132.4": "+33.7+135.2", "豊後水道": "紀伊水道（架空）"}
-        feed.send(for_osaka(telegrams.bungo(4), moved, arrival_in_s=200, EventID=event))
+        moved = {"<Code>632<": "<Code>520<", "+33.2+132.4": "+38.1+142.9", "豊後水道": "三陸沖（架空）"}
+        feed.send(for_osaka(telegrams.bungo(4), moved | {">5.8<": ">8.8<"}, arrival_in_s=170, EventID=event))
         expect(banner).to_contain_text("緊急地震速報（警報）")
         expect(banner.get_by_role("timer")).to_contain_text("秒")
         expect(banner.locator(".quake-s")).not_to_have_attribute("r", "0")
