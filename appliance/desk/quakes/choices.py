@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from peewee import Database
+from pydantic import ValidationError
 
 from appliance.desk.journal import values
 from appliance.desk.journal.values import Topic
@@ -15,7 +16,13 @@ _KEY = "policy"
 
 
 def policy(db: Database) -> Policy:
-    return Policy.model_validate(values.find(db, POLICY, _KEY) or {})
+    """A choice that only a later release allows takes its default."""
+    chosen = values.find(db, POLICY, _KEY) or {}
+    try:
+        return Policy.model_validate(chosen)
+    except ValidationError as error:
+        unknown = {problem["loc"][0] for problem in error.errors()}
+        return Policy.model_validate({name: each for name, each in chosen.items() if name not in unknown})
 
 
 def has_policy(db: Database) -> bool:

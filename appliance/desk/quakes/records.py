@@ -1,11 +1,12 @@
 """Every telegram that this unit has had, with what it decided."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
 from typing import Any, Literal
 
 from peewee import AutoField, BooleanField, Database, Model, TextField
-from pydantic import AwareDatetime
+from pydantic import AwareDatetime, ValidationError
 
 from appliance.rules.facts import Fact
 from appliance.rules.quakes import bulletins
@@ -87,7 +88,12 @@ def expire(db: Database, before: datetime) -> int:
 
 
 def _by_number(db: Database, query: Any) -> dict[int, Entry]:  # noqa: ANN401
-    return {row.seq: Entry.model_validate_json(row.data) for row in query.execute(db)}
+    """One of a later release that cannot be read is left out, or a roll-back could not start."""
+    entries = {}
+    for row in query.execute(db):
+        with suppress(ValidationError):
+            entries[row.seq] = Entry.model_validate_json(row.data)
+    return entries
 
 
 def _event(telegram: Telegram) -> str:

@@ -11,11 +11,13 @@ from appliance.desk.audit import copies
 from appliance.desk.journal import feed, logbooks, values
 from appliance.desk.pair import conflicts, contents
 from appliance.desk.printing import jobs
+from appliance.desk.quakes import choices
 from appliance.desk.settings import DeskFolder
 from appliance.desk.staff import accounts, logins
 from appliance.desk.staff.accounts import Account, AccountRow
 from appliance.desk.upkeep import periods
 from appliance.rules.annunciation import Volumes
+from appliance.rules.quakes.outlook import Policy
 from appliance.rules.retention import Retention
 from appliance.runtime import clock, journal
 from appliance.runtime.audit import log as audit
@@ -221,3 +223,14 @@ def test_however_they_met_both_units_and_a_blank_copy_agree_and_no_unseen_change
 
 def _versions(unit, user):
     return unit.write(lambda db: values.held(db, accounts.SHARED.topic, user))
+
+
+def test_the_earthquake_policy_and_an_announcement_reach_the_partner():
+    one, other = Unit("a"), Unit("b")
+    one.write(lambda db: choices.set_policy(db, Policy(threshold="5-")))
+    one.write(lambda db: choices.note_announced(db, "notice", "night"))
+    other.pull(one)
+    assert other.write(lambda db: (choices.policy(db).threshold, choices.announcer(db, "notice"))) == (
+        "5-",
+        "night",
+    )

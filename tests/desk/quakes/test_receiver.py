@@ -2,12 +2,16 @@ from datetime import timedelta
 
 import pytest
 
+from appliance.desk.journal import values
+from appliance.desk.quakes import choices
 from appliance.desk.quakes.line import QuakeLine
 from appliance.desk.quakes.receiver import Receiver
+from appliance.desk.quakes.records import TelegramRow
 from appliance.desk.quakes.settings import QuakeSettings
 from appliance.desk.quakes.timing import Timing
 from appliance.gateway.quakes import formats
 from appliance.rules.quakes.deliveries import EXPRESS, Delivery
+from appliance.rules.quakes.outlook import Policy
 from appliance.rules.quakes.telegrams import Concerns
 from appliance.runtime import clock
 from appliance.runtime.errors import RefusedError
@@ -58,6 +62,12 @@ def test_an_alarm_outlives_the_desk_but_after_a_reboot_only_a_rise_sounds(store,
     assert after.take(delivery(5, EventID=event), "gateway").decision.action == "update"
     assert after.outputs() == ({}, None)
     assert after.take(delivery(32, EventID=event), "gateway").decision.reason == "rise"
+
+
+def test_what_a_later_release_has_stored_does_not_keep_the_terminal_from_starting(store):
+    store.write(lambda db: values.put(db, choices.POLICY, "policy", {"late_s": 999, "deep": True}))
+    store.write(lambda db: TelegramRow.insert(at="", event="", noteworthy=True, data="{}").execute(db))
+    assert terminal(store).policy == Policy(deep=True)
 
 
 def test_no_exercise_begins_during_a_real_warning(store):
