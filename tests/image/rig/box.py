@@ -45,7 +45,11 @@ class Box(Machine):
     def await_success(self, command):
         """The box may restart meanwhile."""
         loop = f"until {command}; do sleep 3; done"
-        patiently(lambda: self.attempt(f"timeout 60 sh -c {shlex.quote(loop)}").returncode == 0, command)
+        try:
+            patiently(lambda: self.attempt(f"timeout 60 sh -c {shlex.quote(loop)}").returncode == 0, command)
+        except AssertionError:
+            self.photograph("gave-up")  # a box with no network can say why only there
+            raise
 
     @contextmanager
     def restarting(self):
