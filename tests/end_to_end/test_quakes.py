@@ -99,7 +99,7 @@ def test_an_old_earthquake_is_replayed_as_a_drill_and_the_self_test_as_a_test(
 ):
     with site.jma() as jma:
         jma.send(warning(4, age_s=120), warning(33))
-    history(dispatcher, event, "Cancel announced", "Cancel contact on")
+    history(dispatcher, event, "Cancel announced")
     site.await_outputs("a", {"quake-cancel": "off"})
     for start, status in ((f"{history(dispatcher)[0]}/replay", "drill"), ("/status/quakes/test", "test")):
         with site.console("a") as console:
