@@ -80,7 +80,11 @@ def test_frames_are_the_same_however_tcp_splits_and_merges_them(size):
 
 
 @pytest.mark.parametrize("size", [40, 10_000])
-@pytest.mark.parametrize("cut", [jma_frame(GOOD)[:-5], jma_frame(GOOD)[:-30], b"00397222BIE", b"99999999BIE"])
+@pytest.mark.parametrize(
+    "cut",
+    [jma_frame(GOOD)[:-5], jma_frame(GOOD)[:-30], b"00397222BIE", b"99999999BIE"],
+    ids=["nearly-whole", "half", "long", "oversized"],
+)
 def test_a_frame_that_was_cut_short_does_not_swallow_those_right_behind_it(cut, size):
     stream, framer = cut + jma_frame(GOOD) * 2, Framer()
     frames = [each for at in range(0, len(stream), size) for each in framer.feed(stream[at : at + size])]
