@@ -50,7 +50,9 @@ class Vault:
 
     def bind_to_tpm(self, recovery_key: str) -> None:
         """In place of any earlier binding. PCR 7 stays the same from one release to the next."""
-        binding = (f"--tpm2-device={TPM}", "--tpm2-pcrs=7", "--wipe-slot=tpm2")
+        # Asked to wipe and to bind at once, systemd does neither if a new TPM has the same PCR value.
+        run("systemd-cryptenroll", "--wipe-slot=tpm2", self.partition)
+        binding = (f"--tpm2-device={TPM}", "--tpm2-pcrs=7")
         run("systemd-cryptenroll", *binding, self.partition, env={"PASSWORD": recovery_key})
         run("cryptsetup", "open", "--test-passphrase", "--token-only", self.partition)
         if self.is_unguarded():
