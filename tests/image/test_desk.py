@@ -9,7 +9,7 @@ import shutil
 import socket
 import subprocess
 import zipfile
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import pytest
 
@@ -48,9 +48,13 @@ lon = 132.73
 """
 
 
-def await_console(box):
+def shows_console(box):
     """Logged in and filling the screen, so that its dark heading is in the corner."""
-    patiently(lambda: all(40 < each < 80 for each in box.picture().getpixel((2, 2))), "the console")
+    return all(40 < each < 80 for each in box.picture().getpixel((2, 2)))
+
+
+def await_console(box):
+    patiently(lambda: shows_console(box), "the console")
 
 
 @pytest.fixture(scope="module")
@@ -105,8 +109,15 @@ def test_a_dispatcher_logs_in_at_the_box(desk, box):
     box.run(f"{SWAYMSG} input type:keyboard repeat_rate 0")
     box.press("f5")
     box.await_text("Net119")
-    box.type(f"{LOGIN['user']}\t{LOGIN['password']}\n", pause_s=1)
-    await_console(box)
+    box.type(LOGIN["user"], pause_s=1)
+    box.press("tab", pause_s=10)
+    # A starved box can lose a key, and a person would type the password again.
+    for _ in range(3):
+        box.type(f"{LOGIN['password']}\n", pause_s=1)
+        with suppress(AssertionError):
+            patiently(lambda: shows_console(box), "the console", 120)
+            return
+    pytest.fail(f"not logged in. The screen says:\n{box.text('jpn')}")
 
 
 def test_a_call_rings_the_tower_and_is_answered_in_japanese_at_the_box(lab, desk, box):
