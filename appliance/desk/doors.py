@@ -1,15 +1,15 @@
 """The desk's pages, and which role may open each."""
 
-import logging
 from collections.abc import Callable, Sequence
-from pathlib import Path
 
 from flask import Blueprint, Flask
 
 from appliance.desk.applications.pages import pages as application_pages
 from appliance.desk.audit.pages import pages as audit_pages
 from appliance.desk.bulk.pages import pages as bulk_pages
-from appliance.desk.console.places import place_routes
+from appliance.desk.console.places import Maps, open_maps, place_routes
+from appliance.desk.dispatch import doors as dispatch_doors
+from appliance.desk.dispatch.control import Control
 from appliance.desk.mailings.pages import pages as mailing_pages
 from appliance.desk.office.site import Office, explain_refusals
 from appliance.desk.quakes.pages import QuakePages
@@ -22,14 +22,9 @@ from appliance.desk.staff.guard import Guard
 from appliance.desk.staff.pages import staff_pages
 from appliance.desk.statistics.pages import pages as statistics_pages
 from appliance.desk.upkeep.pages import pages as upkeep_pages
-from appliance.geo.atlas import Atlas
-from appliance.geo.errors import GeoError
-from appliance.geo.pack import Pack
 from appliance.runtime.store import Storage
 from appliance.runtime.web.maps import map_routes
 from appliance.runtime.web.site import create_site
-
-log = logging.getLogger(__name__)
 
 
 def create_app(
@@ -40,6 +35,8 @@ def create_app(
     of_the_unit: Sequence[Blueprint],
     recheck_consoles: Callable[[], None],
     quakes: Station | None = None,
+    dispatch: Control | None = None,
+    maps: Maps | None = None,
 ) -> Flask:
     folder, settings = office.folder, office.folder.settings
     identity = folder.credentials.identity()
@@ -51,11 +48,14 @@ def create_app(
         SESSION_REFRESH_EACH_REQUEST=False,
     )
     app.jinja_env.globals.update(
-        identity=identity, is_paired=settings.pair is not None, has_quakes=quakes is not None
+        identity=identity,
+        is_paired=settings.pair is not None,
+        has_quakes=quakes is not None,
+        has_dispatch=dispatch is not None,
     )
     explain_refusals(app)
 
-    pack, atlas = _open_pack(settings.pack)
+    pack, atlas = maps or open_maps(settings.pack)
     guard = Guard(app, logins)
     guard.allow(ROLES, staff_pages(logins, office.store), first_run_pages(office.store, set_up_code(folder)))
     guard.allow(["dispatcher"], *of_the_console)
@@ -74,15 +74,6 @@ def create_app(
         guard.allow(["dispatcher"], terminal.of_the_console())
         guard.allow(["dispatcher", "admin"], terminal.of_the_unit())
         guard.allow(["admin"], terminal.of_the_administrator())
+    if dispatch:
+        dispatch_doors.add(app, guard, dispatch)
     return app
-
-
-def _open_pack(path: Path | None) -> tuple[Pack | None, Atlas | None]:
-    pack = atlas = None
-    try:
-        if path:
-            atlas = Atlas(path)
-            pack = Pack(path)
-    except GeoError as error:
-        log.error("%s; the console will find no address, and its map may be blank", error)
-    return pack, atlas

@@ -22,6 +22,11 @@ from appliance.desk.calls.sightings import Sightings
 from appliance.desk.calls.watch import Watch
 from appliance.desk.console.link import ConsoleLink
 from appliance.desk.console.pages import console_pages
+from appliance.desk.console.places import open_maps
+from appliance.desk.dispatch import control, printouts
+from appliance.desk.dispatch.control import Control
+from appliance.desk.dispatch.settings import DispatchSettings
+from appliance.desk.dispatch.terminals import port as terminal_port
 from appliance.desk.enrolment.renewal import Renewal
 from appliance.desk.fleet.heart import Heart
 from appliance.desk.fleet.probes import Probes
@@ -86,6 +91,7 @@ class Service:
         self._bridge = BridgeLine(settings.bridge, self._annunciator, self._history)
         self._pair = self._join_pair(settings.pair) if settings.pair else None
         self._checks = Checks(folder)
+        self._maps = open_maps(settings.pack)
         self._quakes = quakes = self._open_station(settings.quakes) if settings.quakes else None
         self._link = Uplinks(
             folder,
@@ -107,6 +113,7 @@ class Service:
         )
         self._office = Office(folder, self._store, Gateway(self._link))
         self._printing = PrintRoom(self._office, self._duty, self._sightings)
+        self._dispatch = self._open_dispatch(settings.dispatch) if settings.dispatch else None
         self._updates = self._meet_updater(settings.updates) if settings.updates else None
         self._heart = Heart(
             self._annunciator,
@@ -126,6 +133,7 @@ class Service:
         self._annunciator.watch(*(part.findings for part in parts))
         self._annunciator.watch(self._updates.findings if self._updates else lambda: [UNUSED])
         self._annunciator.watch(quakes.findings if quakes else lambda: [station.UNUSED])
+        self._annunciator.watch(self._dispatch.findings if self._dispatch else lambda: [control.UNUSED])
         self._bridge.role = self._role
         if self._pair:
             self._annunciator.watch(self._pair.findings)
@@ -159,6 +167,7 @@ class Service:
             *upkeep.tasks(self._office, self._annunciator, self._may_erase),
             *(self._updates.tasks() if self._updates else ()),
             *(self._quakes.tasks() if self._quakes else ()),
+            *(_dispatch_tasks(self._dispatch) if self._dispatch else ()),
             *Renewal(self._folder, self._link.open).tasks(),
             *(self._pair.tasks(create_port(self._pair, self._duty)) if self._pair else ()),
         ]
@@ -180,6 +189,8 @@ class Service:
             ],
             recheck_consoles=partial(self._board.wake, CONSOLE_FEED),
             quakes=self._quakes,
+            dispatch=self._dispatch,
+            maps=self._maps,
         )
         app.add_url_rule("/health", "health", self._health)
         link = ConsoleLink(
@@ -193,6 +204,7 @@ class Service:
             PAIRED_HEARTBEAT_S if self._pair else CONSOLE_HEARTBEAT_S,
             self._pair,
             self._quakes,
+            self._dispatch,
         )
         LinkServer(app, link, self._board, slow_receipts=self._pair is not None)
         if self._pair:
@@ -227,9 +239,18 @@ class Service:
         self._bridge.quake = opened.receiver.outputs
         return opened
 
+    def _open_dispatch(self, settings: DispatchSettings) -> Control:
+        unit = control.Unit(
+            self._store, self._duty, self._printing, self._sightings, self._pair, self._calls_changed
+        )
+        opened = Control(self._folder, settings, unit, self._maps)
+        self._annunciator.of_work = lambda: opened.conditions
+        return opened
+
     def _meet_updater(self, settings: Updates) -> UnitUpdates:
         proofs = Proofs(self._store, {"console": (self._folder.settings.console, "/login")})
         readiness = UnitReadiness(settings, self._duty, proofs, self._working_parts, self._pair)
+        readiness.is_dispatching = lambda: self._dispatch is not None and self._dispatch.is_busy
         return UnitUpdates(self._folder.path, readiness, self._link.open)
 
     def _role(self) -> Role:
@@ -267,6 +288,8 @@ class Service:
         self._link.nudge()
         if self._pair:
             self._pair.nudge()
+        if self._dispatch:
+            self._dispatch.nudge()
 
     def _alarms_changed(self) -> None:
         self._bridge.nudge()
@@ -275,3 +298,8 @@ class Service:
     def _hear_caller(self, here: Here) -> None:
         self._presence.hear_caller(here)
         self._board.signal(CONSOLE_FEED, Signal(name="here", body=here.model_dump()))
+
+
+def _dispatch_tasks(dispatch: Control) -> list[serving.Task]:
+    terminals = serving.listen_for_browsers(dispatch.settings.terminals, terminal_port.create_app(dispatch))
+    return [*dispatch.tasks(), printouts.task(dispatch), terminals]

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import Field, field_validator
 
+from appliance.desk.dispatch.settings import DispatchSettings
 from appliance.desk.health.settings import ClockSettings, MachineSettings, UpsSettings
 from appliance.desk.pair.settings import PairSettings
 from appliance.desk.printing.settings import PrintSettings
@@ -30,6 +31,7 @@ class DeskSettings(Site):
     clock: ClockSettings = Field(default_factory=dict)  # type: ignore[assignment]
     machine: MachineSettings = Field(default_factory=dict)  # type: ignore[assignment]
     quakes: QuakeSettings | None = None
+    dispatch: DispatchSettings | None = None
     ups: UpsSettings | None = None
 
     @field_validator("uplinks", mode="before")

@@ -125,7 +125,7 @@ class Service:
         # Nothing here acts on a cookie: every request carries its secret in its own address.
         app.config["WTF_CSRF_CHECK_DEFAULT"] = False
         app.add_url_rule("/", "front", lambda: render_template("unknown.html"))
-        app.add_url_rule("/offline.js", "worker", lambda: assets.serve("caller/worker.js"))
+        app.add_url_rule("/offline.js", "worker", lambda: assets.serve("common/worker.js"))
         gate = self._gate
         parts = [
             map_routes(self._atlas, online=settings.map == "online"),

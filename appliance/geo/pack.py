@@ -9,7 +9,7 @@ from appliance.geo.boundaries import Locator
 from appliance.geo.departments import Departments
 from appliance.geo.errors import GeoError
 from appliance.geo.manifest import Manifest, open_parts
-from appliance.geo.towns import Towns
+from appliance.geo.towns import Town, Towns
 
 BORDER_MARGIN_M = 30  # real houses lie up to this far outside their own municipality's outline
 OFFSHORE_M = 500  # piers, bridges and new land are in no outline
@@ -83,6 +83,13 @@ class Pack:
     def departments(self, centre: str) -> list[str]:
         """Those that the named centre receives for today."""
         return self._departments.at(centre)
+
+    def areas(self, centre: str) -> list[Area]:
+        """Those that the named centre receives for today."""
+        return list(filter(None, map(self.area, sorted(self._departments.areas(centre)))))
+
+    def towns(self, code: str) -> list[Town]:
+        return self._towns.of_area(code)
 
     def close(self) -> None:
         self._locator.close()

@@ -11,7 +11,7 @@ LON_SPELLINGS = ("longitude", "lng", "long", "経度")
 
 
 def position(lat: str, lon: str) -> tuple[float, float]:
-    north, east = _number("lat", lat), _number("lon", lon)
+    north, east = number("lat", lat), number("lon", lon)
     if abs(north) > 90:
         raise GeoError(f"lat {lat} is outside -90 to 90; are lat and lon swapped?")
     if abs(east) > 180:
@@ -26,13 +26,13 @@ def accuracy(text: str) -> float:
     text = re.sub(r"(?<=\d)\s*[mｍ]$", "", text)
     if re.fullmatch(r"\d+[,，]\d{3}", text):
         raise GeoError(f"accuracy_m {text} may be thousands or a decimal; write it without the comma")
-    metres = _number("accuracy_m", text)
+    metres = number("accuracy_m", text)
     if metres < 0:
         raise GeoError(f"accuracy_m {text} is negative")
     return metres
 
 
-def _number(column: str, text: str) -> float:
+def number(column: str, text: str) -> float:
     if not text:
         raise GeoError(f"{column} is empty")
     try:

@@ -44,6 +44,9 @@ class Condition(Fact):
     subject: str = ""
     detail: str = ""
     severity: int = 0  # when it rises, the alarm is new again
+    of_work: bool = (
+        False  # of the room's work and not of the unit: it sounds at once, and the unit is still ready
+    )
 
 
 class Alarm(Condition):

@@ -70,7 +70,7 @@ def signals(alarms: Sequence[Alarm], volumes: Volumes, timers: SoundTimers, now:
         "buzzer": "off" if heard is None else "on" if heard.priority is Priority.CALL else "flash",
         "fault": "on" if any(alarm.state is not State.SHELVED for alarm in faults) else "off",
         # A shelf spares the room a nuisance. It does not tell anybody outside that all is well.
-        "ready": "off" if faults else "on",
+        "ready": "on" if all(alarm.of_work for alarm in faults) else "off",
     }
     kind = "fire" if "fire" in kinds else "ambulance"
     sound = {Priority.CALL: kind, Priority.MESSAGE: "message"}.get(heard.priority, "fault") if heard else ""
@@ -83,4 +83,4 @@ def signals(alarms: Sequence[Alarm], volumes: Volumes, timers: SoundTimers, now:
 
 
 def _sounds_from(alarm: Alarm, timers: SoundTimers) -> float:
-    return alarm.raised + (timers.fault_delay_s if alarm.priority.is_fault else 0)
+    return alarm.raised + (timers.fault_delay_s if alarm.priority.is_fault and not alarm.of_work else 0)

@@ -54,6 +54,13 @@ class Photo(Fact):
     scanned: bool
 
 
+class Help(Fact):
+    """How far the vehicles have come."""
+
+    stage: Literal["coming", "arrived"]
+    ambulance: bool  # and no other kind of vehicle
+
+
 class CallEvent(Fact):
     id: str
     kind: str
@@ -128,6 +135,13 @@ class Neglected(DeskEvent):
     kind: Literal["call.neglected"] = "call.neglected"
     ring: Count
     cause: Literal["console", "hold", "unread"]
+
+
+class HelpReported(DeskEvent):
+    """By the statuses of the vehicles on the call's incident. With none, nothing is coming after all."""
+
+    kind: Literal["call.help"] = "call.help"
+    help: Help | None
 
 
 # From a dispatcher

@@ -251,5 +251,10 @@ def _(event: events.BeaconEnded, call: Call) -> Call:
     return call.but(beacon=call.beacon and Request(id=call.beacon.id, state="stopped", at=event.at))
 
 
+@_change.register
+def _(event: events.HelpReported, call: Call) -> Call:
+    return call.but(help=event)
+
+
 def _answered(request: Request | None, request_id: str, state: str, at: datetime) -> Request | None:
     return Request(id=request_id, state=state, at=at) if request and request.id == request_id else request

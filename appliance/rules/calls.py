@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import AwareDatetime
 
 from appliance.rules import questions
-from appliance.rules.call_events import Dispatcher, Moved, Party, Placed
+from appliance.rules.call_events import Dispatcher, HelpReported, Moved, Party, Placed
 from appliance.rules.facts import Fact
 from appliance.rules.places import Fix
 from appliance.rules.question_trees import TREES
@@ -81,6 +81,7 @@ class Call(Fact):
     moved: Moved | None = None
     callback: Request | None = None
     beacon: Request | None = None
+    help: HelpReported | None = None
 
     @property
     def id(self) -> str:

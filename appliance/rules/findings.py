@@ -13,6 +13,7 @@ Topic = Literal[
     "device",
     "contact",
     "quake",
+    "dispatch",
     "printer",
     "disk",
     "temperature",

@@ -1,5 +1,6 @@
 """Where a call is from."""
 
+import math
 from enum import StrEnum
 from typing import Annotated, Literal
 
@@ -10,11 +11,26 @@ from appliance.rules.facts import NOT_BLANK, AreaCode, Fact, Name
 ADDRESS_CHARS = 200
 LANDMARK_CHARS = 200
 Choice = Literal["home", "saved", "away"]
+EQUATOR_M = 40_075_017
+JAPAN_LAT, JAPAN_LON = (20, 46), (122, 154)
 
 
 class Point(Fact):
     lat: Annotated[float, Field(ge=-90, le=90)]
     lon: Annotated[float, Field(ge=-180, le=180)]
+
+
+def metres_between(one: Point, other: Point) -> float:
+    north, south = math.radians(one.lat), math.radians(other.lat)
+    across = math.cos(north) * math.cos(south) * math.sin(math.radians(one.lon - other.lon) / 2) ** 2
+    return EQUATOR_M / math.pi * math.asin(min(1, math.sqrt(math.sin((north - south) / 2) ** 2 + across)))
+
+
+def bearing(start: Point, end: Point) -> str:
+    """To the nearest of eight, in Japanese."""
+    east = (end.lon - start.lon) * math.cos(math.radians(start.lat))
+    eighth = round(math.degrees(math.atan2(east, end.lat - start.lat)) / 45)
+    return ("北", "北東", "東", "南東", "南", "南西", "西", "北西")[eighth % 8]
 
 
 class Fix(Point):

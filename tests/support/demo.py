@@ -51,13 +51,27 @@ def read_outputs(url):
 
 
 class Demo:
-    """With one unit at each centre, which starts sooner, unless the options say `--spare`."""
+    """With one unit at each centre and no dispatch control, which starts sooner, unless the options say
+    `--spare` or `--dispatch`."""
 
     def __init__(self, path, *options, command=HINOMI):
         self.path = path
         self.port = free_ports()
         self._command = [
-            *map(str, [*command, "demo", "--dir", path, "--port", self.port, "--no-spare", *options])
+            *map(
+                str,
+                [
+                    *command,
+                    "demo",
+                    "--dir",
+                    path,
+                    "--port",
+                    self.port,
+                    "--no-spare",
+                    "--no-dispatch",
+                    *options,
+                ],
+            )
         ]
         self._said = path.with_suffix(".log")
 
@@ -91,6 +105,10 @@ class Demo:
 
     def login(self, centre=NORTH, account="dispatcher"):
         return self.centre(centre)["logins"][account]
+
+    def terminal(self, name, centre=NORTH):
+        """A station's or a vehicle's address. The wall board has no name."""
+        return next(each["url"] for each in self.centre(centre)["terminals"] if each["name"] == name)
 
     def outputs(self, centre=NORTH):
         """Those of the usual wiring."""

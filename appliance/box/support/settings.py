@@ -24,6 +24,7 @@ _SHOWN = (
     *("printing.printer", "printing.fallback", "printing.server", "printing.when", "printing.folder"),
     *("printing.*_s", "ups.name", "ups.host", "ups.port", "ups.*_s"),
     *("quakes.region", "quakes.coasts", "quakes.areas", "quakes.point.site_factor", "quakes.point.bedrock"),
+    "dispatch.url",
     # gateway.toml
     *("callers.url", "scanner", "mail.host", "mail.port", "mail.security", "alerts.*_s", "retention.*_days"),
     *("reminder_days", "callback_minutes"),

@@ -58,6 +58,9 @@ WATCH_S = 0.1
     help="Change a time-out, such as: accept_s 10. Repeatable.",
 )
 @click.option("--spare/--no-spare", default=True, help="Whether north-osaka has a second unit, as it does.")
+@click.option(
+    "--dispatch/--no-dispatch", default=True, help="Whether the desks have dispatch control, as they do."
+)
 def demo(
     path: Path,
     port: int,
@@ -66,6 +69,7 @@ def demo(
     scanner: str | None,
     timers: tuple[tuple[str, float], ...],
     spare: bool,
+    dispatch: bool,
 ) -> None:
     """Run a gateway and two centres, to try a call in a browser."""
     path.mkdir(parents=True, exist_ok=True)
@@ -78,7 +82,8 @@ def demo(
         summary.unlink(missing_ok=True)
         try:
             _perform(
-                stage.build(path, port, Options(geodata, base_map, scanner, dict(timers), spare)), summary
+                stage.build(path, port, Options(geodata, base_map, scanner, dict(timers), spare, dispatch)),
+                summary,
             )
         finally:
             summary.unlink(missing_ok=True)

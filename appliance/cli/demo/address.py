@@ -14,6 +14,9 @@ class SharedAddress:
         self._cable = cable
         self._units = units
         self._holders: list[int] = []
+        self.others: list[
+            tuple[Cable, Mapping[int, int]]
+        ] = []  # more ports, with where each leads by console
 
     def make_round(self, *, apart: bool) -> None:
         """While they are `apart`, each takes the address, and browsers stay with the one that they had."""
@@ -33,3 +36,5 @@ class SharedAddress:
                 files.write("holds", holds)
         if holders:
             self._cable.lead_to(holders[0])
+            for cable, ends in self.others:
+                cable.lead_to(ends[holders[0]])

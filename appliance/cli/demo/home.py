@@ -36,6 +36,10 @@ def start(stage: Stage, mischief: Mischief | None = None) -> None:
     def staff() -> str:
         return render_template("staff.html", **stage.describe())
 
+    @app.get("/terminals")
+    def terminals() -> str:
+        return render_template("terminals.html", **stage.describe())
+
     @app.get("/")
     def home() -> str:
         positions = {key: fix and fix.model_dump() for key, fix in cast.POSITIONS}

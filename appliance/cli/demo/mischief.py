@@ -33,6 +33,8 @@ class Mischief:
                 self._cables.append((trouble, Cable(HOST, start, end), end))
         units = {stage.console_port(desk): RunFolder(stage.folder(desk) / "run") for desk in PAIR}
         self._address = SharedAddress(Cable(HOST, stage.shared_port, None), units)
+        terminals = {stage.console_port(desk): stage.terminal_port(desk) for desk in PAIR}
+        self._address.others.append((Cable(HOST, stage.shared_terminal_port, None), terminals))
         threading.Thread(target=self._keep_address, daemon=True).start()
 
     def cause(self, trouble: str, *, lasting: bool) -> None:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from peewee import Database
 from pydantic import BaseModel
 
-from appliance.cli.demo import cast, packs
+from appliance.cli.demo import cast, packs, room
 from appliance.cli.demo.supervisor import Process
 from appliance.desk.quakes import choices
 from appliance.desk.settings import DeskFolder
@@ -40,7 +40,8 @@ SINGLES = tuple(Desk(centre=centre.id, unit="a") for centre in cast.CENTRES)
 PAIR = (SINGLES[0], Desk(centre=SINGLES[0].centre, unit="b"))
 DESKS = (*SINGLES, PAIR[1])
 _PAIR_FROM = 6 + 2 * len(DESKS)
-PORTS = _PAIR_FROM + 5 * len(PAIR) + 1
+_FEED = _PAIR_FROM + 5 * len(PAIR)
+PORTS = _FEED + 2 + len(DESKS)
 QUAKE_PINS = {"quake-drill": {"pin": 26}, "quake-cancel": {"pin": 16}, "quake-reset": {"pin": 20}}
 
 
@@ -53,12 +54,14 @@ class PairPorts(NamedTuple):
 @dataclass(frozen=True)
 class Stage:
     """Ports, from the first: home page, callers, units, each unit's console and outputs, fleet, mail,
-    the pair's shared console, its cables, and the earthquake feed."""
+    the pair's shared console, its cables, the earthquake feed, and the terminals' ports: the pair's shared
+    one, and each unit's."""
 
     path: Path
     port: int
     secrets: dict[str, str]  # tokens and passwords, of which the stores keep only hashes
     desks: tuple[Desk, ...] = DESKS
+    has_dispatch: bool = True
 
     @property
     def home(self) -> str:
@@ -82,7 +85,20 @@ class Stage:
 
     @property
     def feed_port(self) -> int:
-        return self.port + PORTS - 1
+        return self.port + _FEED
+
+    @property
+    def shared_terminal_port(self) -> int:
+        return self.feed_port + 1
+
+    def terminal_port(self, desk: Desk) -> int:
+        return self.feed_port + 2 + DESKS.index(desk)
+
+    def terminals(self, centre: str) -> str:
+        first = next(desk for desk in self.desks if desk.centre == centre)
+        return (
+            f"http://{HOST}:{self.shared_terminal_port if first in self.pair else self.terminal_port(first)}"
+        )
 
     @property
     def unit_port(self) -> int:
@@ -148,6 +164,12 @@ class Stage:
                         account.user: {"user": account.user, "password": self.secrets[account.user]}
                         for account in cast.staff(centre.id)
                     },
+                    "terminals": [
+                        {"name": post.name, "kind": post.kind, "url": self.terminals(centre.id) + path}
+                        for post, path in (
+                            room.terminals(centre.id, self.secrets) if self.has_dispatch else ()
+                        )
+                    ],
                     "units": [
                         {"id": desk.unit, "console": self.console(desk), "outputs": self.outputs(desk)}
                         for desk in self.desks
@@ -166,6 +188,7 @@ class Options:
     scanner: str | None
     timers: dict[str, float]
     spare: bool = True
+    dispatch: bool = True
 
     def timers_of(self, model: type[BaseModel]) -> dict[str, float]:
         return {name: seconds for name, seconds in self.timers.items() if name in model.model_fields}
@@ -180,14 +203,18 @@ def build(path: Path, port: int, options: Options) -> Stage:
     }
     kept = path / "secrets.json"
     stage = Stage(
-        path, port, json.loads(kept.read_text()) if kept.exists() else {}, DESKS if options.spare else SINGLES
+        path,
+        port,
+        json.loads(kept.read_text()) if kept.exists() else {},
+        DESKS if options.spare else SINGLES,
+        options.dispatch,
     )
     _build_gateway(stage, {**site, "scanner": options.scanner, "timers": options.timers_of(GatewayTimers)})
     for account in cast.staff(DESKS[0].centre):
         stage.secrets.setdefault(account.user, secrets.token_urlsafe(9))
-    write_durably(kept, json.dumps(stage.secrets).encode(), secret=True)
     for desk in stage.desks:
         _build_unit(stage, desk, {**site, "timers": options.timers_of(DeskTimers)})
+    write_durably(kept, json.dumps(stage.secrets).encode(), secret=True)
     return stage
 
 
@@ -277,6 +304,9 @@ def _build_unit(stage: Stage, desk: Desk, site: Mapping[str, object]) -> None:
         "console": {"listen": f"{HOST}:{port}"},
         "quakes": cast.QUAKES[desk.centre],
     }
+    if stage.has_dispatch:
+        listen = {"listen": f"{HOST}:{stage.terminal_port(desk)}"}
+        ports["dispatch"] = {"terminals": listen, "url": stage.terminals(desk.centre)}
     if desk in stage.pair:
         own, (other,) = stage.pair_ports(desk), (stage.pair_ports(each) for each in PAIR if each != desk)
         ports["gateways"] = [f"https://{HOST}:{own.line}"]
@@ -309,3 +339,5 @@ def _build_unit(stage: Stage, desk: Desk, site: Mapping[str, object]) -> None:
     if desk in SINGLES:  # the spare copies them
         with closing(folder.store()) as store:
             store.write(populate)
+            if stage.has_dispatch:
+                store.write(lambda db: room.furnish(db, folder, stage.secrets))

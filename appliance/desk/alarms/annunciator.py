@@ -44,6 +44,7 @@ class Annunciator:
         self.test = MarkedTest(history)
         self.is_starting: Callable[[], bool] = lambda: False
         self.is_half_copied: Callable[[Call], bool] = lambda _: False
+        self.of_work: Callable[[], Iterable[Condition]] = tuple
         self.company: Company | None = None
         self.partners: Alarms = ()  # the partner's faults, which are shown here but sound there
         self.partner_sounds: str | None = None
@@ -75,7 +76,7 @@ class Annunciator:
         except StoreError:
             self.report(Fault.STORE)  # and what rang before goes on ringing
         wrong = (faults.condition(finding) for finding in self.findings() if finding.grade == "fault")
-        self._become(alarms.reconcile(self.alarms, [*self._waiting(), *wrong], _now()))
+        self._become(alarms.reconcile(self.alarms, [*self._waiting(), *self.of_work(), *wrong], _now()))
         self.test.give_way(call_waits=self._call_waits())
         return self.signals
 

@@ -15,6 +15,10 @@ from peewee import Database, Model, ModelSelect, Table, chunked
 from appliance.desk.calls import records
 from appliance.desk.calls.records import CallRow
 from appliance.desk.calls.search import SearchRow
+from appliance.desk.dispatch import records as dossiers
+from appliance.desk.dispatch.records import DossierRow, MarkRow
+from appliance.desk.dispatch.rosters import RosterRow
+from appliance.desk.dispatch.terminals.credentials import TerminalRow
 from appliance.desk.journal import feed, values
 from appliance.desk.journal.feed import PAIR_FEED, SignatureRow
 from appliance.desk.pair import contents
@@ -136,16 +140,29 @@ class Lifeboat:
 
 
 def _board(source: Database, db: Database) -> None:
-    ids = records.current_ids(source)
+    ids, incidents = records.current_ids(source), dossiers.current_ids(source)
     for query in (
         CallRow.select().where(CallRow.id.in_(ids)),
         SearchRow.select().where(SearchRow.call.in_(ids)),
-        EventRow.select().where(EventRow.subject.in_([*ids, *values.subjects(source, logins.SHARED.topic)])),
+        EventRow.select().where(
+            EventRow.subject.in_([*ids, *incidents, *values.subjects(source, logins.SHARED.topic)])
+        ),
+        DossierRow.select().where(DossierRow.id.in_(incidents)),
+        MarkRow.select().where(MarkRow.dossier.in_(incidents)),
         # Where a partner that is in step stands.
         EntryRow.select().where(EntryRow.feed == PAIR_FEED).order_by(EntryRow.seq.desc()).limit(1),
         *(
             model.select()
-            for model in (CounterRow, BookmarkRow, SignatureRow, TemplateRow, AccountRow, LoginRow)
+            for model in (
+                CounterRow,
+                BookmarkRow,
+                SignatureRow,
+                TemplateRow,
+                AccountRow,
+                LoginRow,
+                RosterRow,
+                TerminalRow,
+            )
         ),
     ):
         _copy(query, source, db)

@@ -21,16 +21,19 @@ class Sightings:
         self._shown: OrderedDict[tuple[str, str], None] = OrderedDict()
 
     def note(self, login: Login, action: str, *ids: str) -> None:
-        if ids:
-            self._unwritten.append((login.actor, action, list(ids)))
+        self.note_by(login.actor, action, *ids)
 
-    def note_shown(self, login: Login, call_ids: Iterable[str]) -> None:
+    def note_by(self, actor: Actor, action: str, *ids: str) -> None:
+        if ids:
+            self._unwritten.append((actor, action, list(ids)))
+
+    def note_shown(self, login: Login, call_ids: Iterable[str], action: str = "calls.shown") -> None:
         """Once for each login, although a call is sent to its console again at every change."""
         fresh = [call_id for call_id in call_ids if (login.token, call_id) not in self._shown]
         self._shown.update(((login.token, call_id), None) for call_id in fresh)
         while len(self._shown) > _REMEMBERED:
             self._shown.popitem(last=False)
-        self.note(login, "calls.shown", *fresh)
+        self.note(login, action, *fresh)
 
     def make_round(self) -> None:
         """What cannot be written now is kept for the next round."""

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from peewee import Database
@@ -13,6 +13,7 @@ from appliance.desk.calls.lifeboat import Lifeboat
 from appliance.desk.calls.presence import Presence
 from appliance.desk.calls.sightings import Sightings
 from appliance.desk.console import view
+from appliance.desk.dispatch.control import Control
 from appliance.desk.journal import feed as own_journal
 from appliance.desk.pair.pair import Pair
 from appliance.desk.quakes.station import Station
@@ -20,6 +21,7 @@ from appliance.desk.staff import guard
 from appliance.desk.staff.guard import Login
 from appliance.desk.templates import book
 from appliance.rules.call_events import Desk, Dispatcher
+from appliance.rules.dispatch import events as dispatch_events
 from appliance.rules.presence import About
 from appliance.runtime import journal
 from appliance.runtime.errors import RefusedError
@@ -29,6 +31,13 @@ from appliance.runtime.link.protocol import RETRY, STORED, Page, Receipt, Signal
 from appliance.runtime.link.views import Body, view_page
 
 SETTLE_S = 0.1  # usually enough for the gateway
+
+
+@dataclass(frozen=True)
+class Screen(Login):
+    """One connection of a login."""
+
+    shown: dict[str, object] = field(default_factory=dict, repr=False)
 
 
 @dataclass(frozen=True)
@@ -43,13 +52,14 @@ class ConsoleLink:
     heartbeat_s: float = 1.0
     pair: Pair | None = None
     quakes: Station | None = None
+    dispatch: Control | None = None
 
     def admit(self, hello: Mapping[str, object]) -> Login:
         login = self._login(guard.session_token())
         # Tabs share a cookie. One left open by the last shift must not act under the new login's name.
         if hello.get("user", login.user) != login.user:
             raise RefusedError("unauthorised", "somebody else has logged in on this browser")
-        return login
+        return Screen(login.account, login.token)
 
     def recheck(self, peer: Login) -> None:
         self._login(peer.token)
@@ -70,7 +80,19 @@ class ConsoleLink:
             page.body |= view.of_pair(self.pair.standing())
         if self.quakes:
             page.body["quakes"] = self.quakes.view()
+        if self.dispatch and isinstance(peer, Screen):
+            page.body |= self._dispatch_news(self.dispatch, peer, afresh=page.reset)
         return page
+
+    def _dispatch_news(self, control: Control, screen: Screen, *, afresh: bool) -> Body:
+        """No fault in dispatch control may keep a call off the screen. Its own watch reports one."""
+        try:
+            board = control.board()
+        except Exception:  # noqa: BLE001
+            return {}
+        is_news = afresh or screen.shown.get("board") is not board
+        screen.shown["board"] = board
+        return {"dispatch": board} if is_news else {}
 
     def submit(self, peer: Login, batch: Sequence[object]) -> list[Receipt]:
         dispatcher = Dispatcher(centre=self.desk.centre, unit=self.desk.unit, user=peer.user, name=peer.name)
@@ -88,6 +110,9 @@ class ConsoleLink:
             draft = parse_event(Draft, raw, centre_origin(dispatcher.centre))
             if draft.kind == book.KIND and self.store.is_launched:
                 raise RefusedError("store", "templates cannot be saved while the disk cannot be written")
+            if self.dispatch and draft.kind.startswith(dispatch_events.PREFIX):
+                self.dispatch.take(db, dispatcher.name, draft)
+                return self.dispatch.receipt()
             if journal.find(db, draft.id) is None:
                 (book.edit if draft.kind == book.KIND else actions.perform)(db, dispatcher, draft)
         except RefusedError as error:

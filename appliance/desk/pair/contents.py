@@ -4,6 +4,9 @@ from peewee import Database
 
 from appliance.desk.alarms import history, volumes
 from appliance.desk.audit import copies
+from appliance.desk.dispatch import facilities, rosters
+from appliance.desk.dispatch import records as dossiers
+from appliance.desk.dispatch.terminals import credentials
 from appliance.desk.journal import logbooks, values
 from appliance.desk.journal.values import Topic
 from appliance.desk.printing import jobs
@@ -20,8 +23,17 @@ COOKIE_KEYS = Topic("cookie-key")  # so that each unit honours the other's login
 KITS = Topic("kit")  # each unit's settings files, for the unit that will replace it
 
 TABLELESS = (accounts.USES, ALARM_MARKS, COOKIE_KEYS, KITS, choices.POLICY, choices.ANNOUNCED)
-TABLES = (accounts.SHARED, logins.SHARED, book.SHARED, volumes.SHARED, periods.SHARED, jobs.SHARED)
-TOPICS = {topic.name: topic for topic in (*(table.topic for table in TABLES), *TABLELESS)}
+TABLES = (
+    accounts.SHARED,
+    logins.SHARED,
+    book.SHARED,
+    volumes.SHARED,
+    periods.SHARED,
+    jobs.SHARED,
+    rosters.SHARED,
+    credentials.SHARED,
+)
+TOPICS = {topic.name: topic for topic in (*(table.topic for table in TABLES), *TABLELESS, facilities.TOPIC)}
 LOGBOOKS = {each.name: each for each in (*copies.LOGBOOKS.values(), history.LOGBOOK, inspections.LOGBOOK)}
 
 
@@ -29,5 +41,7 @@ def take(db: Database, event: Event) -> None:
     """Keep an event of the centre's own that was made elsewhere, and act on it."""
     if event.kind == values.KIND:
         values.take(db, event, TOPICS)
+    elif dossiers.is_ours(event):
+        dossiers.keep(db, event)
     elif event.kind != book.KIND:  # which is only for this unit's consoles
         logbooks.take(db, event, LOGBOOKS)

@@ -7,7 +7,10 @@ from pydantic import AwareDatetime, model_validator
 
 from appliance.rules.calls import Call
 from appliance.rules.facts import Fact
+from appliance.rules.places import Point
 from appliance.rules.transcript import Line
+
+DEMO = "デモ：本物の通報ではありません"
 
 
 class CallSheet(Fact):
@@ -32,6 +35,26 @@ class Report(Fact):
         return self
 
 
+class Spot(Fact):
+    shape: str
+    point: Point
+    name: str
+    about: str
+
+
+class OrderSheet(Fact):
+    number: str
+    heading: str
+    place: str
+    wording: str
+    cautions: tuple[str, ...]
+    facts: tuple[tuple[str, str], ...]
+    spots: tuple[Spot, ...]  # the scene first
+
+
+Document = CallSheet | Report | OrderSheet
+
+
 class Imprint(Fact):
     """What every page says of where it comes from."""
 
@@ -41,7 +64,7 @@ class Imprint(Fact):
 
 
 class Order(Fact):
-    document: CallSheet | Report
+    document: Document
     imprint: Imprint
     pack: Path | None = None
     with_map: bool = True

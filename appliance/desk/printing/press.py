@@ -8,7 +8,7 @@ from peewee import Database
 from appliance.desk.calls import records
 from appliance.desk.console import view
 from appliance.desk.printing import errands
-from appliance.desk.printing.documents import CallSheet, Imprint, Order, Report
+from appliance.desk.printing.documents import CallSheet, Document, Imprint, Order
 from appliance.desk.printing.errands import ErrandError
 from appliance.desk.settings import DeskFolder
 from appliance.rules import call_events, transcript
@@ -38,12 +38,14 @@ class Press:
         inside = bool(view.of_call(call, centre)["inside"])
         return CallSheet(centre=centre, call=call, inside=inside, lines=tuple(filter(None, lines)))
 
-    def pdf(self, document: CallSheet | Report) -> bytes:
-        """Waits for a child process, and raises `ErrandError` if that fails."""
+    def imprint(self) -> Imprint:
         demo = self._settings.demo_home is not None
-        imprint = Imprint(centre_name=self._identity.centre_name, demo=demo, at=clock.now())
+        return Imprint(centre_name=self._identity.centre_name, demo=demo, at=clock.now())
+
+    def pdf(self, document: Document) -> bytes:
+        """Waits for a child process, and raises `ErrandError` if that fails."""
         with self._turns:
-            return compose(Order(document=document, imprint=imprint, pack=self._settings.pack))
+            return compose(Order(document=document, imprint=self.imprint(), pack=self._settings.pack))
 
 
 def compose(order: Order) -> bytes:

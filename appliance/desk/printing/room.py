@@ -1,6 +1,6 @@
 """Printing, as the rest of the desk meets it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from flask import Blueprint
@@ -10,11 +10,11 @@ from appliance.desk.calls import records
 from appliance.desk.calls.sightings import Sightings
 from appliance.desk.office.site import Office
 from appliance.desk.printing import automatic, jobs, printers
-from appliance.desk.printing.documents import Report
+from appliance.desk.printing.documents import Document, Imprint, Report
 from appliance.desk.printing.jobs import State
 from appliance.desk.printing.pages import print_pages
 from appliance.desk.printing.press import Press
-from appliance.desk.printing.spooler import Spooler
+from appliance.desk.printing.spooler import Makers, Spooler
 from appliance.desk.printing.watch import PrinterWatch
 from appliance.rules.findings import Finding
 from appliance.runtime import clock, serving
@@ -34,6 +34,7 @@ class PrintRoom:
         self._sightings = sightings
         self.may_print: Callable[[], bool] = lambda: True  # a pair's printer is the active unit's
         self.is_printing = False
+        self.makers: Makers = {}
         self._press = Press(self._folder)
         self._watch = PrinterWatch(self._folder, self._store)
         self.can_print = bool(self._settings.printer or printers.tray(self._folder))
@@ -44,7 +45,7 @@ class PrintRoom:
             serving.every(EXPIRY_S, partial(self._store.write, _expire)),
         ]
         if self.can_print:
-            spooler = Spooler(self._folder, self._store, self._press, self._watch)
+            spooler = Spooler(self._folder, self._store, self._press, self._watch, self.makers)
             tasks.append(serving.every(ROUND_S, partial(self._spool, spooler)))
         if self.can_print and self._settings.when != "never":
             centre = self._folder.credentials.identity().centre
@@ -70,7 +71,27 @@ class PrintRoom:
             job = jobs.latest(db, _subject(report))
         return job.state if job else None
 
-    def pdf(self, report: Report) -> bytes:
+    def print_copy(self, subject: str) -> bool:
+        """Of what one of `makers` makes. False if there is nowhere to print."""
+        if self.can_print:
+            self._store.write(partial(jobs.ask_for_copy, subject=subject, edition=1))
+        return self.can_print
+
+    def print_once(self, subjects: Iterable[str]) -> None:
+        """However often they are named, and by whichever unit."""
+        wanted = {
+            jobs.job_id(each, "automatic"): each for each in subjects if self.can_print and self.may_print()
+        }
+        for job_id, subject in wanted.items():
+            with self._store.reading() as db:
+                is_known = jobs.find(db, job_id)
+            if not is_known:
+                self._store.write(partial(jobs.add, new_id=job_id, subject=subject))
+
+    def imprint(self) -> Imprint:
+        return self._press.imprint()
+
+    def pdf(self, report: Document) -> bytes:
         """Waits for a child process, and raises `ErrandError` if that fails."""
         return self._press.pdf(report)
 

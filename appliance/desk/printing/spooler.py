@@ -25,10 +25,20 @@ from appliance.runtime.store import Store, StoreError
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 RETRY_S = 2
+Makers = dict[str, Callable[..., bytes]]
+"""By the first word of a job's subject. Each is given the other words, and returns the PDF."""
 
 
 class Spooler:
-    def __init__(self, folder: DeskFolder, store: Store, press: Press, watch: PrinterWatch) -> None:
+    def __init__(
+        self,
+        folder: DeskFolder,
+        store: Store,
+        press: Press,
+        watch: PrinterWatch,
+        makers: Makers | None = None,
+    ) -> None:
+        self._makers = {} if makers is None else makers
         self._settings = folder.settings.printing
         self._tray = printers.tray(folder)
         self._store = store
@@ -45,7 +55,8 @@ class Spooler:
 
     def _carry_out(self, job: Job) -> State:
         try:
-            pdf = self._press.pdf(self._document(job))
+            kind, *about = job.subject.split()
+            pdf = self._makers[kind](*about) if about else self._press.pdf(self._document(job))
             return _file(self._tray, job, pdf) if self._tray else self._print(job, pdf)
         except (ErrandError, LookupError, OSError, ValidationError) as error:
             log.error("cannot print %s: %s", job.id, error)

@@ -75,6 +75,11 @@ def latest(db: Database, most: int) -> list[Entry]:
     return list(_by_number(db, newest).values())[::-1]
 
 
+def noteworthy(db: Database, start: datetime, end: datetime) -> list[Entry]:
+    within = (TelegramRow.at >= clock.sortable(start)) & (TelegramRow.at < clock.sortable(end))
+    return list(_by_number(db, TelegramRow.select().where(within & TelegramRow.noteworthy)).values())
+
+
 def same_earthquake(db: Database, seq: int) -> dict[int, Entry]:
     """All the early warnings of that entry's earthquake, in order."""
     event = TelegramRow.select(TelegramRow.event).where(TelegramRow.seq == seq).scalar(db)

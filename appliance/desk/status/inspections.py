@@ -66,6 +66,12 @@ def latest(db: Database, most: int = SHOWN) -> list[Inspection]:
     return [Inspection.model_validate_json(row.data) for row in query.execute(db)]
 
 
+def between(db: Database, start: datetime, end: datetime) -> list[Inspection]:
+    within = (InspectionRow.at >= clock.sortable(start)) & (InspectionRow.at < clock.sortable(end))
+    rows = InspectionRow.select().where(within).order_by(InspectionRow.at).execute(db)
+    return [Inspection.model_validate_json(row.data) for row in rows]
+
+
 def last_own(db: Database) -> Inspection | None:
     row = InspectionRow.select().where(_OWN).order_by(InspectionRow.seq.desc()).first(db)
     return Inspection.model_validate_json(row.data) if row else None

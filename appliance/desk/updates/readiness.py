@@ -33,6 +33,7 @@ class UnitReadiness:
     ) -> None:
         """`checks` answers from memory."""
         self.is_relied_on: Callable[[], bool] = lambda: False
+        self.is_dispatching: Callable[[], bool] = lambda: False
         self.verdict = Verdict()
         self.hatch = Hatch(settings)
         self._store = store
@@ -70,7 +71,7 @@ class UnitReadiness:
         )
 
     def _judge(self, stage: Stage | None) -> Verdict:
-        pair, is_quiet = self._pair, self._lull.is_quiet
+        pair, is_quiet = self._pair, self._lull.is_quiet and not self.is_dispatching()
         if pair is None:
             return restarts.alone(
                 is_quiet=is_quiet, is_relied_on=stage == "installed" and self.is_relied_on()

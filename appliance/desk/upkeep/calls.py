@@ -18,6 +18,7 @@ from appliance.runtime.store import Store
 
 _PAGE = 20
 _NOT_CALLS = (centre_origin(""), f"{journal.ERASED}:")  # the centre's own subjects, and tombstones
+_PAST_OWN = f"{centre_origin('')}~"  # there may be years of incidents among them
 
 
 def open_ids(db: Database) -> list[str]:
@@ -39,7 +40,7 @@ def expired(store: Store, before: datetime) -> Iterator[str]:
         if not page:
             return
         yield from due
-        reached = page[-1]
+        reached = _PAST_OWN if page[-1].startswith(_NOT_CALLS[0]) else page[-1]
         time.sleep(0)  # calls come first
 
 

@@ -8,6 +8,8 @@ from peewee import Database, fn
 
 from appliance.desk.alarms import history
 from appliance.desk.audit import copies
+from appliance.desk.dispatch import records as dossiers
+from appliance.desk.dispatch import rosters
 from appliance.desk.journal import logbooks
 from appliance.desk.quakes import choices
 from appliance.desk.quakes import records as quake_records
@@ -16,6 +18,7 @@ from appliance.desk.staff.accounts import AccountRow
 from appliance.desk.staff.logins import LoginRow
 from appliance.desk.status import inspections
 from appliance.desk.upkeep import calls, periods
+from appliance.rules.dispatch import duty_day
 from appliance.rules.quakes.bulletins import STANDS
 from appliance.rules.retention import Retention, cutoff
 from appliance.runtime import clock, expiry
@@ -34,7 +37,7 @@ class Sweeper:
     def expire(self, now: datetime) -> Tally:
         store = self.store
         with store.reading() as db:
-            kept = periods.current(db)
+            kept, years = periods.current(db), rosters.read(db).options.kept_years
         store.write(partial(_end_idle_logins, now=now))
         for book, expire, days in (
             (history.LOGBOOK, history.expire, kept.calls_days),
@@ -45,6 +48,9 @@ class Sweeper:
             expiry.drain(store, partial(expire, before=cutoff(now, days)))
             expiry.drain(store, partial(logbooks.expire, book=book, before=cutoff(now, days)))
         expiry.drain(store, partial(quake_records.expire, before=cutoff(now, kept.calls_days)))
+        expiry.drain(
+            store, partial(dossiers.expire, before=duty_day.year(duty_day.of(now).year - years).first)
+        )
         store.write(partial(choices.expire, before=now - max(STANDS.values())))
         return Tally(
             calls=self._expire_calls(cutoff(now, kept.calls_days)),

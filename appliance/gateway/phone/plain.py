@@ -118,6 +118,7 @@ class PlainPages:
             "plain/news.html",
             call=call,
             lines=[line for line in self._lines(call) if line.position > after],
+            help=view.help_of(call),
             shown=request.args.get("status"),
             reply_id=request.args.get("reply", ""),
         )

@@ -17,6 +17,14 @@ def lines(records: Iterable[Record]) -> list[Line]:
     return [line.model_copy(update={"name": None}) for line in found if line]
 
 
+def help_of(call: Call) -> str | None:
+    """A key of the phone's words."""
+    if call.help is None:
+        return None
+    news = call.help.help
+    return f"{'ambulance' if news.ambulance else 'crew'}-{news.stage}" if news else "none-coming"
+
+
 def of_call(call: Call) -> Body:
     placed = call.placed
     return {
@@ -29,5 +37,6 @@ def of_call(call: Call) -> Body:
         "centre": call.name_of(call.responsible),
         "first_centre": call.name_of(call.accepted_by) if call.accepted_by else None,
         "ringing_at": [call.name_of(centre) for centre in call.ringing_at],
+        "help": help_of(call),
         "centres": {party.id: party.name for party in call.parties},
     }

@@ -16,6 +16,7 @@ export function holdAttention(feed) {
         call.completed_at,
         call.centre,
         call.alerted,
+        call.help,
         call.beacon?.id,
       ].join();
       if (seen.has(call.id) && seen.get(call.id) !== state) nudge(call);

@@ -30,8 +30,15 @@ export function showStanding(call, { stuck, offline }) {
   $("#no-answer").hidden = cutOff;
   showWaiting(call);
   showMilestones(call);
+  showHelp(call?.help);
   write($("#news"), call ? news(call) : "");
   $("#news").hidden = !$("#news").textContent;
+}
+
+function showHelp(help) {
+  write($("#help"), help ? say(help) : "");
+  $("#help").hidden = !help;
+  $("#help").classList.toggle("urgent", help === "none-coming");
 }
 
 function showWaiting(call) {

@@ -7,10 +7,10 @@ export const setup = JSON.parse($("#setup")?.textContent ?? "{}");
 
 const words = JSON.parse($("#words")?.textContent ?? "{}");
 
+export const filledIn = (text, values = {}) => text.replace(/\{(\w+)\}/g, (_, name) => values[name] ?? "");
+
 /** A translated phrase from the page, with its {placeholders} filled in. */
-export function say(key, values = {}) {
-  return (words[key] ?? key).replace(/\{(\w+)\}/g, (_, name) => values[name] ?? "");
-}
+export const say = (key, values) => filledIn(words[key] ?? key, values);
 
 /** A fixed question or answer, in this page's language. */
 export const inLanguage = (phrase) => phrase[document.documentElement.dataset.language] ?? phrase.ja;

@@ -1,5 +1,6 @@
 // The console: one selected call, and everything else derived from the feed.
 
+import { withAges } from "../common/dispatch/sending.js";
 import { CallFeed } from "../common/feed.js";
 import { $, onItem, setup, write } from "../common/page.js";
 import { keepPreferences } from "../common/preferences.js";
@@ -32,6 +33,7 @@ const feed = new CallFeed({
   owner,
   hello: { user: setup.user },
   silenceMs: 3500,
+  outgoing: withAges,
   hasSpare: Boolean($("#pair")),
 });
 const kept = new Shelf("sessionStorage", `console/${owner}`);
@@ -41,7 +43,7 @@ let rung = new Set();
 const selected = () => feed.calls.get(selectedId);
 const talk = new Talk(feed, new CallerPresence(feed, () => talk.show(selected())));
 const showActions = setUpActions(feed, () => talk.looseEnds());
-const reportRead = reportReading(feed, selected);
+const reportRead = reportReading(feed, () => ($(".workspace").hidden ? null : selected()));
 
 function render() {
   $("#cut-off").hidden = !feed.lost;
@@ -60,6 +62,7 @@ function render() {
   showDetails(selected());
   showActions(selected());
   reportRead();
+  document.dispatchEvent(new Event("selected"));
 }
 
 /** A new call takes the screen from one that is over, but never from one that is going on. */
@@ -121,8 +124,13 @@ setUpKeys({
 setUpSearch(feed, select);
 setUpTemplates(feed, (template) => talk.pick(template));
 const sound = setUpSound(feed, keepPreferences($("#settings form"), "console"));
-// Apart, so that no fault in it can keep a call off the screen.
+// Apart, so that no fault in either can keep a call off the screen.
 if ($("#quake")) import("./quakes/banner.js").then(({ setUpQuakes }) => setUpQuakes(feed, sound));
+if ($("#dispatch")) {
+  const calls = { selected };
+  feed.on("page", ({ dispatch }) => Object.assign(calls, dispatch && { board: dispatch }));
+  import("./dispatch/dispatch.js").then(({ setUpDispatch }) => setUpDispatch(feed, owner, calls));
+}
 setUpFaults(feed);
 setUpMarkedTest(feed);
 setUpPair(feed);

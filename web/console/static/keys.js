@@ -11,15 +11,24 @@ function buttonsFor(name) {
   );
 }
 
+const overrides = [];
+
+/** For another view, which has its own uses for those `others`. */
+export function overrideKeys(isInForce, keys) {
+  overrides.push({ isInForce, keys });
+}
+
 export function setUpKeys(others) {
   document.addEventListener("keydown", (event) => {
     // F6 to F9 and Escape also belong to the Japanese input method while it is converting.
     if (event.isComposing || event.keyCode === 229 || event.ctrlKey || event.metaKey) return;
     const name = nameOf(event);
     const buttons = buttonsFor(name);
-    if (buttons.length === 0 && !others[name]) return;
+    const act =
+      overrides.find(({ isInForce, keys }) => keys[name] && isInForce())?.keys[name] ?? others[name];
+    if (buttons.length === 0 && !act) return;
     event.preventDefault();
-    if (others[name]) return others[name]();
+    if (act) return act(event);
     // Neither a held key nor a doubled one may accept one call after another.
     const ready = (button) => button.offsetParent && !button.disabled && !button.closest(".settling");
     if (!event.repeat) buttons.find(ready)?.click();

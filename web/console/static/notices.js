@@ -15,7 +15,7 @@ export function watchForNotices(feed) {
   }
 
   feed.on("receipt", ({ event, outcome, code }) => {
-    if (outcome !== "refused" || event.kind === "template.edited") return;
+    if (outcome !== "refused" || /^(template|dispatch)\./.test(event.kind)) return;
     tell(["taken", "unheard"].includes(code) ? code : "refused", feed.calls.get(event.subject));
   });
 

@@ -4,8 +4,8 @@ import resource
 from contextlib import suppress
 
 from appliance.desk.printing import errands
-from appliance.desk.printing.documents import Order, Report
-from appliance.desk.printing.paper import call_sheet, report
+from appliance.desk.printing.documents import Order, OrderSheet, Report
+from appliance.desk.printing.paper import call_sheet, order_sheet, report
 from appliance.geo.atlas import Atlas
 from appliance.geo.errors import GeoError
 
@@ -20,6 +20,8 @@ def _compose(text: bytes) -> bytes:
     atlas = None
     with suppress(GeoError):
         atlas = Atlas(order.pack) if order.pack else None
+    if isinstance(order.document, OrderSheet):
+        return order_sheet.compose(order.document, order.imprint, atlas, with_map=order.with_map)
     return call_sheet.compose(order.document, order.imprint, atlas, with_map=order.with_map)
 
 

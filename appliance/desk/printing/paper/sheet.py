@@ -6,14 +6,14 @@ line under one.
 
 import io
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from reportlab import rl_config
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 
-from appliance.desk.printing.documents import Imprint
+from appliance.desk.printing.documents import DEMO, Imprint
 from appliance.desk.printing.paper.lettering import Type
 from appliance.runtime.clock import JST
 
@@ -27,7 +27,6 @@ TOP, BOTTOM = A4[1] - 21 * mm, 22 * mm
 PADDING = 4
 GAP = 6
 LABEL_WIDTH = 96
-DEMO = "デモ：本物の通報ではありません"
 _KEPT_WHOLE = 6  # a row of more lines may go on overleaf
 
 
@@ -35,6 +34,8 @@ class Cell(NamedTuple):
     text: str
     width: float
     type: Type = BODY
+    side: Literal["left", "right"] = "left"
+    shaded: bool = False  # only for what is never faxed
 
 
 class Frame(NamedTuple):
@@ -53,26 +54,29 @@ class Frame(NamedTuple):
 
 
 class Sheet:
-    def __init__(self, title: str, reference: str, imprint: Imprint) -> None:
+    def __init__(self, title: str, reference: str, imprint: Imprint, *, landscape: bool = False) -> None:
         """The title and the reference are on every page. Neither is in the file's metadata."""
         self._title, self._reference, self._imprint = title, reference, imprint
         self._file = io.BytesIO()
         rl_config.canvas_basefontname = BODY.font  # or each page would name a font that is not embedded
-        self.canvas = Canvas(self._file, A4, pageCompression=1, lang="ja")
+        size = (A4[1], A4[0]) if landscape else A4
+        self.width, self._top = size[0] - (A4[0] - WIDTH), size[1] - (A4[1] - TOP)
+        self.canvas = Canvas(self._file, size, pageCompression=1, lang="ja")
         self.canvas.setTitle("Hinomi")
         self._repeated: Sequence[Cell] = ()
+        self._repeated_rule = RULE
         self._begin_page()
 
-    def heading(self, text: str, *, above: float = 3 * BODY.leading) -> None:
+    def heading(self, text: str, *, above: float = 3 * BODY.leading, style: Type = HEADING) -> None:
         """It stays on one page with that much of what follows."""
         self._repeated = ()
-        self._need(GAP + HEADING.leading + above)
+        self._need(GAP + style.leading + above)
         self._y -= GAP
-        self.row([Cell(text, WIDTH, HEADING)], rule=0)
+        self.row([Cell(text, self.width, style)], rule=0)
 
     def box(self, text: str, style: Type = STRONG) -> None:
         self._y -= GAP
-        self.row([Cell(text, WIDTH, style)], rule=HEAVY_RULE)
+        self.row([Cell(text, self.width, style)], rule=HEAVY_RULE)
 
     def gap(self) -> None:
         self._y -= GAP
@@ -81,13 +85,21 @@ class Sheet:
         """A row for each that has a value."""
         for label, text in facts:
             if text:
-                self.row([Cell(label, LABEL_WIDTH, SMALL), Cell(text, WIDTH - LABEL_WIDTH)])
+                self.row([Cell(label, LABEL_WIDTH, SMALL), Cell(text, self.width - LABEL_WIDTH)])
 
     def columns(self, heads: Sequence[str], widths: Sequence[float]) -> None:
         """The head of a table, which is repeated on each page until the next heading."""
-        cells = [Cell(head, width, STRONG) for head, width in zip(heads, widths, strict=True)]
-        self.row(cells)
-        self._repeated = cells
+        self.head([Cell(head, width, STRONG) for head, width in zip(heads, widths, strict=True)])
+
+    def head(self, cells: Sequence[Cell], rule: float = RULE) -> None:
+        """As `columns`. With no cells, the table has ended."""
+        if cells:
+            self.row(cells, rule=rule)
+        self._repeated, self._repeated_rule = cells, rule
+
+    def new_page(self) -> None:
+        self._repeated = ()
+        self._turn_page()
 
     def row(self, cells: Sequence[Cell], *, rule: float = RULE) -> None:
         rest = [cell.type.lines(cell.text, cell.width - 2 * PADDING) for cell in cells]
@@ -105,7 +117,7 @@ class Sheet:
         """Room for a drawing."""
         self._need(height)
         self._y -= height
-        return Frame(LEFT, self._y, WIDTH, height)
+        return Frame(LEFT, self._y, self.width, height)
 
     def finish(self) -> bytes:
         canvas = self.canvas
@@ -114,7 +126,7 @@ class Sheet:
         for page in range(1, pages + 1):
             canvas.beginForm(f"folio{page}")
             canvas.setFont(STRONG.font, STRONG.size)
-            canvas.drawRightString(LEFT + WIDTH, BOTTOM - 18, f"{page} / {pages} ページ")
+            canvas.drawRightString(LEFT + self.width, BOTTOM - 18, f"{page} / {pages} ページ")
             canvas.endForm()
         canvas.save()
         return self._file.getvalue()
@@ -124,11 +136,14 @@ class Sheet:
         self.canvas.setLineWidth(rule or RULE)
         for cell, lines in zip(cells, texts, strict=True):
             if rule:
-                self.canvas.rect(x, self._y - height, cell.width, height)
+                self.canvas.setFillGray(0.92)
+                self.canvas.rect(x, self._y - height, cell.width, height, fill=cell.shaded)
+                self.canvas.setFillGray(0)
             self.canvas.setFont(cell.type.font, cell.type.size)
             first = self._y - PADDING / 2 - cell.type.size * 1.03
             for number, line in enumerate(lines):
-                self.canvas.drawString(x + (PADDING if rule else 0), first - number * cell.type.leading, line)
+                indent = cell.width - PADDING - cell.type.width(line) if cell.side == "right" else PADDING
+                self.canvas.drawString(x + (indent if rule else 0), first - number * cell.type.leading, line)
             x += cell.width
         self._y -= height
 
@@ -141,26 +156,41 @@ class Sheet:
         self._begin_page()
         heads, self._repeated = self._repeated, ()
         if heads:
-            self.row(heads)
+            self.row(heads, rule=self._repeated_rule)
         self._repeated = heads
 
     def _begin_page(self) -> None:
-        canvas, imprint = self.canvas, self._imprint
+        canvas, imprint, top, right = self.canvas, self._imprint, self._top, LEFT + self.width
         mark = DEMO if imprint.demo else ""
         title = f"{self._title}　{imprint.centre_name}"
         canvas.setFont(STRONG.font, STRONG.size)
-        canvas.drawString(LEFT, TOP + 10, STRONG.lines(title, WIDTH - STRONG.width(mark) - 4 * PADDING)[0])
+        canvas.drawString(
+            LEFT, top + 10, STRONG.lines(title, self.width - STRONG.width(mark) - 4 * PADDING)[0]
+        )
         if mark:
             width = STRONG.width(mark) + 2 * PADDING
             canvas.setLineWidth(HEAVY_RULE)
-            canvas.rect(LEFT + WIDTH - width, TOP + 5, width, 19)
-            canvas.drawRightString(LEFT + WIDTH - PADDING, TOP + 10, mark)
+            canvas.rect(right - width, top + 5, width, 19)
+            canvas.drawRightString(right - PADDING, top + 10, mark)
         canvas.setFont(SMALL.font, SMALL.size)
         canvas.drawString(LEFT, BOTTOM - 18, f"印刷 {imprint.at.astimezone(JST):%Y-%m-%d %H:%M:%S}")
-        for number, line in enumerate(SMALL.lines(self._reference, WIDTH)):
+        for number, line in enumerate(SMALL.lines(self._reference, self.width)):
             canvas.drawString(LEFT, BOTTOM - 31 - number * SMALL.size, line)
         canvas.doForm(f"folio{canvas.getPageNumber()}")  # drawn at the end, when the pages can be counted
-        self._y = TOP
+        self._y = top
+
+
+def fitted(heads: Sequence[str], rows: Sequence[Sequence[str]], width: float, style: Type) -> list[float]:
+    """Narrow columns get what they need, the wide ones share the rest, and all stretch to fill the page."""
+    needs = [
+        max(style.width(line) for text in set(column) for line in style.lines(text, width)) + 3 * PADDING
+        for column in zip(heads, *rows, strict=True)
+    ]
+    widths, left = [0.0] * len(needs), width
+    for given, index in enumerate(sorted(range(len(needs)), key=needs.__getitem__)):
+        widths[index] = min(needs[index], left / (len(needs) - given))
+        left -= widths[index]
+    return [each + left / len(widths) for each in widths]
 
 
 def _height(cells: Sequence[Cell], texts: Sequence[Sequence[str]]) -> float:

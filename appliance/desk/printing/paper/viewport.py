@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from appliance.desk.printing.paper.sheet import Frame
-from appliance.rules.places import Point
+from appliance.rules.places import EQUATOR_M, Point, metres_between
 
-EQUATOR_M = 40_075_017
+__all__ = ["EQUATOR_M", "Viewport", "metres_between"]
+
 NEAREST_M, FARTHEST_M = 220, 20_000  # from the middle of the map to its top
 _MOST_LATITUDE = 85
 
@@ -58,12 +59,6 @@ class Viewport:
     def _on_paper(self, x: float, y: float) -> tuple[float, float]:
         west, _, _, bottom = self._edges()
         return self.frame.x + (x - west) * self.world, self.frame.y + (bottom - y) * self.world
-
-
-def metres_between(one: Point, other: Point) -> float:
-    north, south = math.radians(one.lat), math.radians(other.lat)
-    across = math.cos(north) * math.cos(south) * math.sin(math.radians(one.lon - other.lon) / 2) ** 2
-    return EQUATOR_M / math.pi * math.asin(min(1, math.sqrt(math.sin((north - south) / 2) ** 2 + across)))
 
 
 def _latitude(degrees: float) -> float:

@@ -1,4 +1,4 @@
-// The service worker. It keeps the caller's page and its scripts, and no message or photo.
+// The service worker. It keeps a caller's or a terminal's page and its scripts, and no message or photo.
 
 const CACHE = "net119";
 // On a signal this weak the kept page is the quicker way to a call.
@@ -14,7 +14,7 @@ self.addEventListener("fetch", (event) => {
     event.respondWith(
       caches.match(event.request, { ignoreVary: true }).then((kept) => kept ?? fetch(event.request)),
     );
-  } else if (event.request.mode === "navigate" && /^\/c\/[^/]+\/?$/.test(pathname)) {
+  } else if (event.request.mode === "navigate" && /^\/[ct]\/[^/]+\/?$/.test(pathname)) {
     event.respondWith(open(event.request, pathname.replace(/\/$/, "")));
   }
 });

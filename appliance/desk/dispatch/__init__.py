@@ -1,0 +1,1 @@
+"""Dispatch control: incidents, orders, vehicles, routine records and ledgers. It needs no gateway."""
