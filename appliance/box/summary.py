@@ -56,4 +56,5 @@ def _facts(site: Site) -> Iterator[tuple[str, object]]:
     yield "pair", site.pair and f"{site.pair.address}  partner {' '.join(map(str, site.pair.partner))}"
     yield "printer", " ".join(site.printers.values())
     yield "ups", site.ups
+    yield "dispatch", ", ".join(map(str, site.dispatch))
     yield "wiring", " ".join(site.wiring["outputs"])

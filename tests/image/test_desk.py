@@ -25,7 +25,7 @@ from tests.support import cups, green_scripts, paper, telegrams
 from tests.support.demo import http
 from tests.support.feeds import JmaSender
 from tests.support.site import ADDRESS
-from tests.support.wire import csrf_token
+from tests.support.wire import csrf_token, log_in
 
 SAID = "母が台所で倒れました"
 PERSONAL = ("消防 太郎", ADDRESS, "taro@example.com", SAID)
@@ -363,7 +363,7 @@ def test_an_earthquake_warning_closes_its_contact_and_the_bridge_can_read_the_si
     shutil.copy(SOUNDS / "chime.wav", tmp_path / "files")
     box.unplug("installer")
     await_console(box)
-    change_site(desk, desk.site_file() + TERMINAL, tmp_path / "files")
+    change_site(desk, desk.site_file(f'dispatch = "{HOST}/32"') + TERMINAL, tmp_path / "files")
     with JmaSender.dialling(lab.feed_address) as feed, desk.console() as console:
         feed.send(telegrams.fresh(telegrams.bungo(4), arrival_in_s=120))
         patiently(lambda: "green" in desk.tower.lit(), "the contact", 120)
@@ -371,3 +371,10 @@ def test_an_earthquake_warning_closes_its_contact_and_the_bridge_can_read_the_si
     assert "cannot be played" not in page
     box.await_text("緊急地震速報", "jpn")
     box.photograph("quake")
+
+
+def test_dispatch_control_has_its_port_and_its_sandbox_lets_a_ledger_be_made(desk, box):
+    authority = str(desk.authority)
+    assert http().get(f"https://{box.address}:8446/t/wrong", verify=authority).status_code == 404
+    session, _ = log_in(box.url, **LOGIN, authority=authority)
+    assert "指令管制日報" in paper.text(session.get(f"{box.url}reports/6.pdf").content)

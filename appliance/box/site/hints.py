@@ -27,6 +27,7 @@ HOW = {
     "keyboard": '"jp" か "us" と書きます。',
     "printer": '例: "ipp://192.0.2.20/ipp/print"',
     "fallback_printer": 'printer とは別のプリンターを書きます。例: "ipp://192.0.2.21/ipp/print"',
+    "dispatch": '署所と車両の端末があるネットワークを書きます。例: "10.119.0.0/16"',
     "ups": 'NUT のドライバー名を書きます。例: "usbhid-ups"',
     "signature_mirror": '例: "clamav.example.jp"',
     "network.interface": 'ポートの名前を書きます。2つのネットワークには別々のポートが必要です。例: "enp1s0"',

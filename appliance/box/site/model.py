@@ -89,12 +89,13 @@ class Pair(Settings):
     router_id: Annotated[int, Field(ge=1, le=255)] = 119
 
 
+Networks = Annotated[tuple[Annotated[IPv4Network, BeforeValidator(str)], ...], SEVERAL, Field(max_length=20)]
+
+
 class _Site(Settings):
     network: Network = Network()
     network2: Network | None = None
-    allow: Annotated[
-        tuple[Annotated[IPv4Network, BeforeValidator(str)], ...], SEVERAL, Field(max_length=20)
-    ] = ()
+    allow: Networks = ()
     ntp: Annotated[
         tuple[Annotated[str, _valid_as(TimeServer)], ...], SEVERAL, Field(min_length=1, max_length=10)
     ]
@@ -130,6 +131,7 @@ class DeskSite(_Site):
     fallback_printer: Printer | None = None
     ups: Annotated[str, like(r"[a-z][a-z0-9_-]{0,29}", "a driver of NUT's, such as usbhid-ups")] | None = None
     pair: Pair | None = None
+    dispatch: Networks = ()  # of the stations' and vehicles' terminals
     wiring: Annotated[dict[str, Any], _valid_as(Wiring)]
 
     @property

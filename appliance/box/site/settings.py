@@ -8,6 +8,7 @@ from appliance.box.site.model import DeskSite, GatewaySite, Site
 
 HTTPS, UNITS, FLEET = 443, 8443, 8444
 PAIR = 8444  # and the next, for the relay
+TERMINALS = 8446
 UPS = "ups"
 CERTIFICATE, KEY = "keys/console.crt", "keys/console.key"
 PACK = "pack"
@@ -36,6 +37,8 @@ def _desk(site: DeskSite) -> dict[str, Any]:
         values["printing"] = {queue: queue for queue in site.printers}
     if site.ups:
         values["ups"] = {"name": UPS}
+    if site.dispatch:
+        values["dispatch"] = {"terminals": _port(TERMINALS)}
     if site.pair and site.network.address:
         values["pair"] = {
             "listen": f"0.0.0.0:{PAIR}",

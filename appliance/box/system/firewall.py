@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 from pydantic import TypeAdapter
 
 from appliance.box.site.model import DeskSite, GatewaySite, Site
-from appliance.box.site.settings import FLEET, HTTPS, PAIR, UNITS
+from appliance.box.site.settings import FLEET, HTTPS, PAIR, TERMINALS, UNITS
 from appliance.gateway.quakes.settings import Feeds, JmaSocketSettings
 
 SSH, IPP = 22, 631
@@ -36,6 +36,8 @@ def _inward(site: Site) -> Iterator[str]:
         yield from _quake_senders(site)
         return
     yield f"{staff} tcp dport {HTTPS}"
+    if site.dispatch:
+        yield f"ip saddr {_set(site.dispatch)} tcp dport {TERMINALS}"
     if site.pair:
         partner = f"ip saddr {_set(site.pair.partner)}"
         yield f"{partner} tcp dport {_set((HTTPS, PAIR, PAIR + 1))}"

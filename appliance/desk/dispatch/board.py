@@ -43,18 +43,19 @@ def of_incident(dossier: Dossier) -> View:
         "is_open": dossier.is_open,
         "state": _state(dossier),
         "needs_action": dossier.is_unattended or bool(dossier.awaited),
-        "vehicles": [(run.crew.name, run.status or "指令") for run in dossier.active_runs],
+        "vehicles": [[run.crew.name, run.status or "指令"] for run in dossier.active_runs],
     }
 
 
 def of_vehicle(posture: Posture) -> View:
     duty, run = posture.duties[0] if posture.duties else (None, None)
+    since = run.ordered if run and run.status is None else posture.last and posture.last.when
     return {
         "id": posture.vehicle.id,
         "name": posture.vehicle.name,
         "station": posture.station.name if posture.station else posture.vehicle.station,
         "status": "指令" if run and run.status is None else posture.status,
-        "since": posture.last and posture.last.when.isoformat(),
+        "since": since and since.isoformat(),
         "available": posture.is_available,
         "duty": duty
         and {"id": duty.id, "number": duty.number, "purpose": duty.purpose, "category": duty.category},

@@ -1,7 +1,6 @@
 """Orders in the words of table 4. Those that it does not word follow its pattern."""
 
 from collections.abc import Callable, Sequence
-from itertools import groupby
 
 from appliance.rules.dispatch import papers
 from appliance.rules.dispatch.dossiers import Dossier
@@ -33,10 +32,7 @@ def _lines(dossier: Dossier, command: Command, level: int, crews: Sequence[Crew]
     kind = say(DisasterType, dossier.type.name) if dossier.type else dossier.purpose.value
     landmark = dossier.values.get(papers.LANDMARK)
     place = f"{scene.spoken if scene else ''}{f'（{landmark}）' if landmark else ''}"
-    teams = "、".join(
-        f"{say(Station, station)} {'、'.join(say(Vehicle, crew.name) for crew in its)}"
-        for station, its in groupby(sorted(crews, key=_by_station(crews)), lambda crew: crew.station)
-    )
+    teams = "、".join(_team(station, crews, say) for station in dict.fromkeys(crew.station for crew in crews))
     heading = "救急指令" if dossier.category is Category.AMBULANCE else ""
     lines = {
         Command.PRE_ALERT: [f"予告指令「{kind}入電中」{(scene.town or scene.spoken) if scene else ''}"],
@@ -50,7 +46,10 @@ def _lines(dossier: Dossier, command: Command, level: int, crews: Sequence[Crew]
     return [DRILL, *lines, f"{END} 訓練"] if dossier.purpose is Purpose.DRILL else [*lines, END]
 
 
-def _by_station(crews: Sequence[Crew]) -> Callable[[Crew], int]:
-    """Stations keep the order in which they were chosen, which is nearest first."""
-    stations = [crew.station for crew in crews]
-    return lambda crew: stations.index(crew.station)
+def _team(station: str, crews: Sequence[Crew], say: Namer) -> str:
+    """A vehicle that is named after its station says both at once."""
+    names = [crew.name for crew in crews if crew.station == station]
+    vehicles = "、".join(say(Vehicle, name) for name in names)
+    return (
+        vehicles if all(name.startswith(station) for name in names) else f"{say(Station, station)} {vehicles}"
+    )

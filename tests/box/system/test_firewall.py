@@ -17,6 +17,11 @@ def test_allow_takes_the_place_of_its_own_network_for_ssh_too():
     assert inward(site) == [f"ip saddr {{ 10.1.0.0/16 }} tcp dport {port}" for port in (22, 443)]
 
 
+def test_the_terminals_networks_reach_their_own_port_and_not_the_console():
+    site = sites.desk("[network]", 'dispatch = "10.119.0.0/16"\n[network]')
+    assert inward(site)[1:] == ["ip saddr { 10.119.0.0/16 } tcp dport 8446"]
+
+
 def test_only_the_partner_reaches_the_pairs_ports():
     assert inward(sites.paired())[1:] == [
         "ip saddr { 192.0.2.12 } tcp dport { 443, 8444, 8445 }",

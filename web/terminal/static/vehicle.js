@@ -32,7 +32,7 @@ function render(view) {
   }
   syncList($("#buttons"), $("#button"), view.buttons, (item, { id, available }) => {
     $("button", item).setAttribute("aria-pressed", id === status);
-    fill(item, { label: term(id), effect: term(available ? "出場可" : "出場不可") });
+    fill(item, { label: term(id), effect: term(available ? "次の出場 可" : "次の出場 不可") });
   });
   showOrders(terminal, [{ id: "self", sign: "vehicle", point: here(), name: view.name }]);
 }

@@ -157,7 +157,7 @@ def _heading(books: Books, report: Dossier) -> dict[str, Cell]:
         "災害住所": said.get(ADDRESS, ""),
         "災害点名": said.get(papers.LANDMARK, ""),
         "受持署": scene.station if scene else "",
-        "受持署からの方位・距離": way,
+        "署からの方位・距離": way,
         **_ordinals(books, report),
         "通報者": listed((said.get("通報者"), *others)),
         "電話番号": said.get("電話番号", ""),

@@ -129,7 +129,7 @@ def _weather(books: Books) -> list[str]:
 def reception(books: Books) -> list[Leaf]:
     counted = [tallies.of(each) for each in books.reports]
     hours = [(duty_day.BEGINS.hour + each) % 24 for each in range(24)]
-    sources = [*papers.SOURCES.split(), *[""] * any(not each.source for each in counted)]
+    sources = [name for name in (*papers.SOURCES.split(), "") if any(each.source == name for each in counted)]
 
     def line(name: str, these: Iterable[tallies.Tally]) -> tuple[Cell, ...]:
         counts = Counter(each.heading for each in these)

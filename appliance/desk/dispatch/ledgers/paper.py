@@ -1,6 +1,7 @@
 """A ledger on A4."""
 
 from collections.abc import Iterator, Sequence
+from typing import Literal
 
 from appliance.desk.dispatch.ledgers import layout
 from appliance.desk.dispatch.ledgers.layout import Bars, Facts, Ledger, Table
@@ -11,7 +12,8 @@ from appliance.desk.printing.paper.sheet import LARGE, PADDING, SMALL, Cell, She
 from appliance.desk.statistics import charts
 
 # A ledger is filed and not faxed, so it may have small type and grey.
-TEXT, HEAD, TITLE = Type(9), Type(9, bold=True), Type(10.5, bold=True)
+TEXT, TITLE = Type(9), Type(10.5, bold=True)
+CROWDED, SMALLEST = 56, 7.5  # with less than that for each column, a table is set in this size
 RULE, LABEL_WIDTH, SEAL, CHART_HEIGHT = 0.6, 100, 44, 170
 _GREYS = (0.15, 0.45, 0.7, 0.92)
 
@@ -59,16 +61,16 @@ def _title(sheet: Sheet, ledger: Ledger) -> None:
 
 def _table(sheet: Sheet, table: Table) -> None:
     rows = [[_text(cell) for cell in row] for row in table.rows]
-    widths = fitted(table.columns, rows, sheet.width, HEAD)
-    sheet.head(
-        [Cell(text, width, HEAD, shaded=True) for text, width in zip(table.columns, widths, strict=True)],
-        RULE,
-    )
+    size = TEXT.size if len(table.columns) < sheet.width / CROWDED else SMALLEST
+    plain, bold = Type(size), Type(size, bold=True)
+    widths = fitted(table.columns, rows, sheet.width, bold)
+    heads = zip(table.columns, widths, table.rows[-1] if rows else table.columns, strict=True)
+    sheet.head([Cell(text, width, bold, _side(below), shaded=True) for text, width, below in heads], RULE)
     for cells, texts in zip(table.rows, rows, strict=True):
-        style = HEAD if "計" in texts[:2] else TEXT
+        style = bold if "計" in texts[:2] else plain
         row = zip(cells, texts, widths, strict=True)
         sheet.row(
-            [Cell(text, width, style, "right" if isinstance(it, int) else "left") for it, text, width in row],
+            [Cell(text, width, style, _side(it)) for it, text, width in row],
             rule=RULE,
         )
     if not rows:
@@ -111,6 +113,7 @@ def _bars(sheet: Sheet, bars: Bars) -> None:
     canvas.saveState()
     canvas.setFont(TEXT.font, 8)
     canvas.setLineWidth(0.3)
+    canvas.setStrokeGray(0.6)
     for tick in chart.ticks:
         canvas.line(*at(chart.left, tick.y), *at(chart.right, tick.y))
         canvas.drawRightString(*at(chart.left - 6, tick.y + 6), tick.text)
@@ -132,6 +135,10 @@ def _bars(sheet: Sheet, bars: Bars) -> None:
         canvas.setFillGray(greys[bar.series])
         canvas.rect(*at(bar.x, bar.y + bar.height), bar.width * across, bar.height * up, fill=1)
     canvas.restoreState()
+
+
+def _side(cell: layout.Cell) -> Literal["left", "right"]:
+    return "right" if isinstance(cell, int) else "left"
 
 
 def _text(cell: layout.Cell) -> str:

@@ -92,6 +92,6 @@ def _of_order(db: Database, dossier: Dossier, order: Ordered, post: str) -> View
         "moved_to": scene.spoken if scene and is_sending and scene.spoken not in order.wording else None,
         "point": scene and scene.point and scene.point.model_dump(),
         "exact": scene and scene.exact,
-        "details": board.briefing(dossier) if is_sending else [],
+        "details": list(map(list, board.briefing(dossier))) if is_sending else [],
         "near": board.near(db, dossier) if is_sending else [],
     }

@@ -32,7 +32,7 @@ export function showVehicles(list, vehicles) {
       name: vehicle.name,
       status: mark + term(vehicle.status),
       // Out of quarters with no tablet, its status and position are only as good as the last radio call.
-      link: vehicle.radio && vehicle.online === false && term("圏外"),
+      link: vehicle.radio && vehicle.online === false && term("未接続"),
     });
   });
 }

@@ -56,7 +56,9 @@ export function setUpDispatch(feed, owner, calls) {
     show(true);
     const id = room.send("opened", null, fields);
     room.select(fields.call ?? id);
-    if (!fields.call) intake.begin(id, fields.purpose);
+    if (fields.call) return;
+    if (fields.purpose === "災害") room.send("amended", id, { values: { 覚知方法: "119" } });
+    intake.begin(id, fields.purpose);
   }
 
   for (const [id, purpose] of Object.entries(PURPOSES)) {
@@ -70,11 +72,11 @@ export function setUpDispatch(feed, owner, calls) {
     });
   }
   $("#open-records").addEventListener("click", () => window.open("/dispatch/records", "status"));
-  $("#open-ledgers").addEventListener("click", () => window.open("/reports?as=dispatcher", "status"));
   for (const button of document.querySelectorAll("[data-shut]"))
     button.addEventListener("click", shutDialogs);
 
   overrideKeys(() => !isShown(), { "Alt+U": ({ repeat }) => repeat || begin({ purpose: "災害" }) });
+  overrideKeys(() => true, { "Alt+W": () => $("#open-ledgers").click() });
   overrideKeys(isShown, {
     "Alt+A": () => $("#address").focus(),
     F4: () => $("#intake textarea").focus(),

@@ -30,9 +30,15 @@ export function setUpOrders(room, intake, showVehicle) {
   let own = null;
   const occasion = ({ id, type, runs }) => `${id} ${type} ${runs.length}`;
 
-  function chosen(incident) {
-    if (own?.occasion !== occasion(incident)) return incident.plan.proposed;
+  /** Once vehicles are out nothing is ticked beforehand, or an order for one more would take a whole alarm. */
+  function ticked(incident) {
+    if (own?.occasion !== occasion(incident)) return incident.level === 0 ? incident.plan.proposed : [];
     return incident.plan.candidates.map(({ id }) => id).filter((id) => own.ids.has(id));
+  }
+
+  function chosen(incident, command) {
+    const isUntouched = ticked(incident).length === 0 && incident.level > 0;
+    return command === "出場指令" && isUntouched ? incident.plan.proposed : ticked(incident);
   }
 
   async function order(command, vehiclesOf = chosen) {
@@ -42,7 +48,7 @@ export function setUpOrders(room, intake, showVehicle) {
     const { incident } = room;
     if (incident?.id !== id) return;
     const asked = { command, level: incident.plan.level };
-    const vehicles = vehiclesOf(incident);
+    const vehicles = vehiclesOf(incident, command);
     const query = new URLSearchParams([
       ...Object.entries(asked),
       ...vehicles.map((each) => ["vehicle", each]),
@@ -77,7 +83,9 @@ export function setUpOrders(room, intake, showVehicle) {
         plan.exists && inWords(plan.shortfall) && say("shortfall", { makes: inWords(plan.shortfall) }),
       lacking: inWords(plan.lacking) && say("lacking", { makes: inWords(plan.lacking) }),
     });
-    showCandidates(plan, chosen(incident));
+    showCandidates(plan, ticked(incident));
+    const label = incident.level > 0 ? say("raise", plan) : term("出場指令");
+    $("#turn-out").firstChild.textContent = `${label} `;
     syncList($("#awaited"), $("#awaited-row"), incident.awaited, (row, { name, command }) =>
       fill(row, { text: say("awaited", { name, command: term(command) }) }),
     );
@@ -92,8 +100,8 @@ export function setUpOrders(room, intake, showVehicle) {
     $(`#${id}`).addEventListener("click", ({ detail }) => detail < 2 && order(command, vehicles));
   }
   $("#candidates").addEventListener("change", () => {
-    const ticked = [...document.querySelectorAll("#candidates :checked")];
-    own = { occasion: occasion(room.incident), ids: new Set(ticked.map(({ value }) => value)) };
+    const boxes = [...document.querySelectorAll("#candidates :checked")];
+    own = { occasion: occasion(room.incident), ids: new Set(boxes.map(({ value }) => value)) };
   });
   onItem($("#awaited"), (ids) => {
     const [orderId, postId] = ids.split(" ");
@@ -129,6 +137,7 @@ function showCandidates({ candidates, proposed }, chosen) {
     row.classList.toggle("busy", !available);
     fill(row, {
       name,
+      proposed: proposed.includes(id) && !chosen.includes(id) && say("proposed"),
       about: status === "帰署" ? station : term(status),
       metres: metres !== null && distance(metres),
     });

@@ -90,7 +90,7 @@ function showEntry(row, { when, topic, values, by, struck, earlier }) {
     when: clockTime(when, { exact: true }),
     topic: term(topic) + (struck ? `（${say("struck")}）` : ""),
     text: inWords(values),
-    by,
+    by: !Object.values(values).includes(by) && by,
     earlier: earlier.map((each) => say("earlier", { by: each.by, text: asItWas(each) })).join("\n"),
   });
 }
