@@ -7,13 +7,14 @@ from urllib.parse import quote
 import pytest
 from flask import Blueprint
 
+from appliance.desk.dispatch.terminals import port as terminal_port
 from appliance.desk.service import Service as Desk
 from appliance.desk.settings import DeskFolder
 from appliance.desk.staff.guard import OPEN_ROUTES
 from appliance.gateway.service import Service as Gateway
 from appliance.gateway.settings import GatewayFolder
 from appliance.runtime.green import PEER_CERTIFICATE
-from tests.support.demo import NORTH, OSAKA, http
+from tests.support.demo import NORTH, OSAKA, http, timers
 from tests.support.office import registrar_of
 from tests.support.stores import sql
 from tests.support.wire import csrf_token, log_in, root
@@ -21,9 +22,9 @@ from tests.support.wire import csrf_token, log_in, root
 ROLES = ("dispatcher", "registrar", "admin")
 # Who may enter, by the start of the path. It is written apart from the product's own table on purpose.
 DESK_DOORS = {
-    r"/($|calls|alarms/|quakes/)": {"dispatcher"},
+    r"/($|calls|alarms/|quakes/|dispatch/|reports/1\b)": {"dispatcher"},
     r"/(map/|places$)": {"dispatcher", "registrar"},
-    r"/status": {"dispatcher", "admin"},
+    r"/(status|reports($|/3\b))": {"dispatcher", "admin"},
     r"/register/": {"registrar"},
     r"/admin/": {"admin"},
     r"/(logout|password)$": set(ROLES),
@@ -38,6 +39,11 @@ def doors(app):
         path = re.sub(r"<[^>]+>", "1", re.sub(r"<any\(['\"]?([\w-]+)[^>]+>", r"\1", rule.rule))
         for method in rule.methods - {"OPTIONS", "HEAD"}:
             yield rule.endpoint, method, path
+
+
+@pytest.fixture(scope="module")
+def demo_options():
+    return ["--dispatch", *timers()]
 
 
 def certificate(demo, centre):
@@ -103,6 +109,17 @@ def test_each_route_of_the_caller_port_needs_a_personal_url_unless_it_is_listed_
         )
         assert answer.status_code == 404, path
         assert "あなた専用の URL" in answer.text, path
+
+
+def test_each_route_of_the_terminals_port_needs_a_terminals_own_address(demo, desk):
+    closed = [
+        door for door in doors(terminal_port.create_app(desk._dispatch)) if not re.match(PUBLIC, door[2])
+    ]
+    assert len(closed) > 5
+    session, _ = log_in(demo.console_url(), **demo.login())
+    for _, method, path in closed:
+        assert path.startswith("/t/1"), path
+        assert session.request(method, root(demo.terminal("")) + path).status_code == 404, path
 
 
 def test_each_route_of_the_unit_port_needs_an_enrolled_unit_and_the_register_its_own_department(

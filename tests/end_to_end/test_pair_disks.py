@@ -1,7 +1,6 @@
 """A pair whose disks hang, fail or are blank."""
 
 import re
-import resource
 import subprocess
 from contextlib import ExitStack, closing, contextmanager, suppress
 
@@ -48,16 +47,6 @@ def hanging(pair, unit):
         mark.unlink()
 
 
-@contextmanager
-def failing(pair, unit):
-    pid, unlimited = pair.demo.pid(f"{NORTH}/{unit}/desk"), resource.RLIM_INFINITY
-    resource.prlimit(pid, resource.RLIMIT_FSIZE, (64, unlimited))  # enough for its lease
-    try:
-        yield
-    finally:
-        resource.prlimit(pid, resource.RLIMIT_FSIZE, (unlimited, unlimited))
-
-
 def add_account(pair, unit, user):
     prepare("staff", "add", user, "--name", user, "--dir", pair.path / unit, stdin="correct horse")
 
@@ -76,7 +65,7 @@ def test_a_unit_whose_disk_has_failed_gives_a_returning_partner_all_that_it_miss
         with pair.trouble(f"{pair.spare}/kill"):
             for user in ("missed", "also-missed"):
                 add_account(pair, pair.active, user)
-            failure.enter_context(failing(pair, pair.active))
+            failure.enter_context(pair.failing_disk(pair.active))
             phone.dial()
             eventually(lambda: not pair.standing(pair.active).own.fitness.disk)
         eventually(lambda: pair.read(pair.spare, lambda db: accounts.find(db, "missed")))

@@ -1,6 +1,7 @@
 """A pair of units as a test meets it: in the demo, or in any two folders."""
 
 import re
+import resource
 from contextlib import closing, contextmanager, suppress
 from datetime import timedelta
 from functools import partial
@@ -91,6 +92,16 @@ class DemoPair(Units):
     def await_outputs(self, wanted, *units):
         for unit in units or "ab":
             eventually(lambda unit=unit: wanted.items() <= self.outputs(unit).items(), f"{wanted} at {unit}")
+
+    @contextmanager
+    def failing_disk(self, unit):
+        pid, unlimited = self.demo.pid(f"{NORTH}/{unit}/desk"), resource.RLIM_INFINITY
+        resource.prlimit(pid, resource.RLIMIT_FSIZE, (64, unlimited))  # enough for its lease
+        try:
+            yield
+        finally:
+            with suppress(ProcessLookupError):
+                resource.prlimit(pid, resource.RLIMIT_FSIZE, (unlimited, unlimited))
 
     def sheets(self):
         return sorted(self.path.glob("*/printed/*.pdf"))

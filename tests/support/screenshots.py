@@ -12,7 +12,7 @@ from tests.support.browser import Screens, chromium, map_is_drawn, press, transc
 from tests.support.commands import results
 from tests.support.data import CHECKOUT, public_data
 from tests.support.demo import Demo, timers
-from tests.support.tours import calls, office, pair, quakes, rollout, status
+from tests.support.tours import calls, dispatch, office, pair, quakes, rollout, status
 from tests.support.waiting import eventually
 
 IMAGES = CHECKOUT / "docs/images"
@@ -56,10 +56,19 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, chromium() as browser:
         pack = Path(scratch, "pack")
         results("geo", "import", pack, public_data("japan"))
-        tours = (calls, office, pair, quakes, status)  # the ones that the manuals have pictures from
+        tours = (
+            calls,
+            dispatch,
+            office,
+            pair,
+            quakes,
+            status,
+        )  # the ones that the manuals have pictures from
         for number, take in enumerate([home_page, *(partial(manuals, each.tour) for each in tours)]):
             spare = ["--spare"] if take is home_page or take.args == (pair.tour,) else []
-            with Demo(Path(scratch, f"demo{number}"), "--geodata", pack, *spare, *timers()) as running:
+            with Demo(
+                Path(scratch, f"demo{number}"), "--geodata", pack, "--dispatch", *spare, *timers()
+            ) as running:
                 opened = Screens(browser)
                 take(running, opened)
                 opened.close()

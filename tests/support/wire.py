@@ -49,7 +49,7 @@ class Peer:
         self.calls, self.lines, self.events, self.signals, self.faults = {}, {}, [], [], []
         self.pages, self.templates, self.annunciator = 0, [], {}
         self.body, self.resets = {}, 0
-        self.rejection = None
+        self.rejection = self.board = self.view = None
         self._url, self._hello, self._headers = url, {"version": 1, **(hello or {})}, headers or {}
         self._socket_options = {"http_no_proxy": ["*"], **socket_options}
         self._cursor = None
@@ -148,6 +148,8 @@ class Peer:
             self.calls.update({call["id"]: call for call in body.get("calls", [])})
             self.lines.update({line["id"]: line for line in body.get("lines", [])})
             self.events += body.get("events", [])
+            self.board = body.get("dispatch", self.board)
+            self.view = body.get("view", self.view)
             self.templates = body.get("templates", self.templates)
             self.faults = body.get("faults", [])
             self.annunciator = body.get("annunciator")
@@ -183,6 +185,24 @@ class Phone(Peer):
         return self.send("caller.message", call_id, text=text)
 
 
+class Terminal(Peer):
+    """A station's, a vehicle's or a wall board's."""
+
+    def __init__(self, url):
+        setup = page_setup(http().get(url).text)
+        super().__init__(root(url), setup["origin"], {"token": setup["token"]})
+
+    def press(self, status):
+        return self.send("dispatch.pressed", status=status, seen=self.view["seen"])
+
+    def order(self):
+        return eventually(lambda: self.view["orders"], "an order")[0]
+
+    def acknowledge(self):
+        order = self.order()
+        return self.send("dispatch.acknowledged", order["incident"], order=order["id"])
+
+
 def log_in(url, user, password, authority=None):
     session = http()
     session.verify = authority or True
@@ -211,6 +231,20 @@ class Console(Peer):
 
     def act(self, kind, call_id, **fields):
         return self.send(kind, call_id, ring=self.call(call_id)["ring"], **fields)
+
+    def report(self, kind="急病", address="豊中市本町1-2-3"):
+        incident = self.send("dispatch.opened")
+        self.send("dispatch.amended", incident, type=kind, address=address)
+        return incident
+
+    def incident(self, incident):
+        return self.session.get(f"{self.page.url}dispatch/incidents/{incident}").json()
+
+    def order(self, incident, *names, command="出場指令"):
+        """A draft of the next alarm."""
+        ids = [each["id"] for each in self.board["vehicles"] if each["name"] in names]
+        level = self.incident(incident)["plan"]["level"]
+        return self.draft("dispatch.ordered", incident, command=command, level=level, vehicles=ids)
 
     def complete(self, call_id):
         call = self.call(call_id, status="active")

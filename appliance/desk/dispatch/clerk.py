@@ -20,7 +20,7 @@ from appliance.rules.dispatch.forms import Form, FormError
 from appliance.rules.dispatch.ordering import OrderError
 from appliance.rules.dispatch.roster import DisasterType, Station
 from appliance.rules.dispatch.runs import Run
-from appliance.rules.dispatch.situation import Situation, run_key
+from appliance.rules.dispatch.situation import Posture, Situation, run_key
 from appliance.rules.dispatch.statuses import BUTTONS
 from appliance.runtime import journal
 from appliance.runtime.errors import RefusedError
@@ -28,7 +28,7 @@ from appliance.runtime.events import Event, derived_id
 
 STALE_ORDER_MS = 60_000  # by then the dispatcher has sent the vehicles some other way, or gone home
 LEEWAY = timedelta(minutes=1)
-IN_TRANSIT = timedelta(seconds=5)  # an older press has been waiting for coverage
+IN_TRANSIT_MS = 5000  # an older press has been waiting for coverage
 _TICK = timedelta(microseconds=1)
 
 
@@ -136,7 +136,7 @@ class Clerk:
         # After the clock has been set back, this is still the later press.
         if posture.last and posture.last.when > self._now:
             when = posture.last.when + _TICK
-        dossier, run = self._run_at(request, when)
+        dossier, run = self._run_at(request, posture, when)
         self._add(
             events.Pressed,
             request,
@@ -192,7 +192,7 @@ class Clerk:
         report, main = self._ended(request.subject), self._incident(request.into)
         if main.id == report.id or main.purpose is not report.purpose or main.ending:
             raise RefusedError("not-mergeable", "merge a report into another of its kind that has not ended")
-        self._add(events.Merged, request, report, into=main.id, number=main.number)
+        self._add(events.Merged, request, report, into=main.id, number=main.number, runs=len(report.runs))
         values = {"事案番号": report.number} | report.particulars
         self._add(events.Joined, request, main, id=_twin_of(request.id), values=values, calls=report.calls)
 
@@ -201,7 +201,7 @@ class Clerk:
         dossier = self._ended(request.subject)
         if dossier.purpose is Purpose.REAL and request.outcome is Outcome.DONE and dossier.type is None:
             raise OrderError("no-type")
-        self._add(events.Closed, request, dossier, outcome=request.outcome)
+        self._add(events.Closed, request, dossier, outcome=request.outcome, runs=len(dossier.runs))
 
     @property
     def _situation(self) -> Situation:
@@ -263,17 +263,23 @@ class Clerk:
             raise FormError("住所", "required")
         return self._room.gazetteer.scene(roster, address, request.point)
 
-    def _run_at(self, request: requests.Press, when: datetime) -> tuple[Dossier | None, Run | None]:
+    def _run_at(
+        self, request: requests.Press, posture: Posture, when: datetime
+    ) -> tuple[Dossier | None, Run | None]:
         """The run that the vehicle was on at that time, which may be long over."""
-        keys = [run_key(request.vehicle)]
-        # With the clock set back since the order, it is still the order that the vehicle is on.
-        is_late = when < self._now - IN_TRANSIT
-        mark = records.marks(self._db, keys, when if is_late else None).get(keys[0])
-        dossier = records.find(self._db, mark.dossier) if mark else None
-        runs = [run for run in dossier.runs if run.crew.id == request.vehicle] if dossier else []
-        if run := next((run for run in runs[::-1] if run.ordered <= when or not is_late), None):
-            knows = not self._is_terminal or request.seen == run.order.id
-            if run.takes(request.status, when, knows_the_order=knows):
+        is_late = request.age_ms > IN_TRANSIT_MS
+        # No clock is asked about the run that it is on now.
+        runs = [] if is_late else sorted(posture.duties, key=lambda duty: duty[1].order.id == request.seen)
+        if not runs:
+            key = run_key(request.vehicle)
+            mark = records.marks(self._db, [key], when if is_late else None).get(key)
+            if dossier := records.find(self._db, mark.dossier) if mark else None:
+                own = (run for run in dossier.runs if run.crew.id == request.vehicle)
+                runs = [(dossier, run) for run in own if run.ordered <= when or not is_late]
+        for dossier, run in runs[-1:]:
+            if run.takes(
+                request.status, when, knows_the_order=not self._is_terminal or request.seen == run.order.id
+            ):
                 return dossier, run
         return None, None
 

@@ -152,7 +152,8 @@ def standing(db: Database, roster: Roster) -> dict[str, Mark]:
     recorded = [
         key for (key,) in db.execute_sql(_KEYS, (situation.RECORDS, situation.RECORDS + "\U0010ffff"))
     ]
-    return marks(db, [*(situation.status_key(each.id) for each in roster.every(Vehicle)), *recorded])
+    keys = (situation.status_key, situation.home_key)
+    return marks(db, [*(key(each.id) for each in roster.every(Vehicle) for key in keys), *recorded])
 
 
 def catch_up(db: Database) -> None:

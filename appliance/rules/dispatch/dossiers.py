@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from appliance.rules.dispatch import events, papers, timeline
 from appliance.rules.dispatch.events import (
-    SENDING,
     WITHDRAWING,
     Amended,
     Command,
@@ -163,9 +162,8 @@ class Dossier:
     @cached_property
     def ending(self) -> events.Closed | events.Merged | None:
         """Unless vehicles were sent afterwards, or by the other unit meanwhile."""
-        sent = max((order.turn for order in self.orders if order.command in SENDING), default=0)
-        ends = [each.event for each in self.entries if each.event.turn > sent]
-        return next((each for each in ends[::-1] if isinstance(each, events.Closed | events.Merged)), None)
+        ends = (it.event for it in self.entries[::-1] if isinstance(it.event, events.Closed | events.Merged))
+        return next((each for each in ends if each.runs == len(self.runs)), None)
 
     @property
     def outcome(self) -> str:

@@ -163,6 +163,7 @@ class Merged(Happening):
     kind: Literal["dispatch.merged"] = "dispatch.merged"
     into: str
     number: str
+    runs: int = 0  # how many its maker knew of
 
 
 class Joined(Happening):
@@ -176,6 +177,7 @@ class Joined(Happening):
 class Closed(Happening):
     kind: Literal["dispatch.closed"] = "dispatch.closed"
     outcome: Outcome
+    runs: int = 0
 
 
 KINDS = {model.model_fields["kind"].default: model for model in Happening.__subclasses__()}

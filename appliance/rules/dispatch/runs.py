@@ -30,7 +30,7 @@ class Run:
         return any(status in AT_THE_SCENE for status, _ in self.presses)
 
     def time_of(self, wanted: Status) -> datetime | None:
-        return next((when for status, when in self.presses if status is wanted), None)
+        return next((when for status, when in self.presses if status == wanted), None)
 
     def takes(self, status: Status, when: datetime, *, knows_the_order: bool) -> bool:
         """Whether a press is part of it. A crew that has not heard the order cannot be turning it down."""

@@ -46,6 +46,10 @@ def status_key(vehicle_id: str) -> str:
     return f"status/{vehicle_id}"
 
 
+def home_key(vehicle_id: str) -> str:
+    return f"home/{vehicle_id}"
+
+
 def run_key(vehicle_id: str) -> str:
     return f"run/{vehicle_id}"
 
@@ -63,6 +67,8 @@ def marks_of(dossier: Dossier) -> list[Mark]:
             if isinstance(event, Pressed):
                 where = {"status": event.status, "point": event.point}
                 yield mark.model_copy(update=where | {"key": status_key(event.vehicle.id)})
+                if event.status in IN_QUARTERS:
+                    yield mark.model_copy(update={"key": home_key(event.vehicle.id)})
             elif (
                 isinstance(event, Noted)
                 and event.form in _STANDING
@@ -166,7 +172,7 @@ class Situation:
         # Coming home closes the radio and ends a retuning, unless the dispatcher has heard otherwise since.
         if last and said and said.when < last.when:
             said = None
-        if last and retuned and retuned.when < last.when and not is_out:
+        if retuned and (home := self.marks.get(home_key(vehicle.id))) and retuned.when < home.when:
             retuned = None
         return Posture(
             vehicle,
