@@ -106,7 +106,9 @@ def _copy(model, number, received):
 
     def moved(text):
         text = _ID.sub(lambda found: f"{found[1]}:{number:06}{found[2]}", text)
-        return _TIME.sub(lambda found: clock.sortable(datetime.fromisoformat(found[0]) + (received - began)), text)
+        return _TIME.sub(
+            lambda found: clock.sortable(datetime.fromisoformat(found[0]) + (received - began)), text
+        )
 
     day = duty_day.of(received)
     own = {"id": moved(row["id"]), "day": day.isoformat(), "received": clock.sortable(received)}
@@ -126,8 +128,13 @@ def _insert(db, copies):
         "INSERT INTO entry (feed, seq, event) VALUES ('pair', ?, ?)",
         [(number, event[0]) for number, event in enumerate(events, seq + 1)],
     )
-    db.execute_sql("UPDATE counter SET value = value + ? WHERE name IN ('position', 'feed/pair')", (len(events),))
-    for model, rows in ((DossierRow, [row for _, row, _ in copies]), (MarkRow, [m for *_, ms in copies for m in ms])):
+    db.execute_sql(
+        "UPDATE counter SET value = value + ? WHERE name IN ('position', 'feed/pair')", (len(events),)
+    )
+    for model, rows in (
+        (DossierRow, [row for _, row, _ in copies]),
+        (MarkRow, [m for *_, ms in copies for m in ms]),
+    ):
         names = list(rows[0])
         columns, blanks = ", ".join(f'"{name}"' for name in names), ", ".join("?" * len(names))
         statement = f"INSERT INTO {model._meta.table_name} ({columns}) VALUES ({blanks})"

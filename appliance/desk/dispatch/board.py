@@ -1,16 +1,17 @@
 """The room as every console and wall board sees it. It names no person."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from typing import Any
 
-from peewee import Database
-
 from appliance.desk.dispatch import facilities
+from appliance.desk.dispatch.facilities import Near
 from appliance.rules.dispatch import forms, papers
 from appliance.rules.dispatch.dossiers import Dossier
 from appliance.rules.dispatch.roster import Category, Station
 from appliance.rules.dispatch.situation import Posture, Situation
 from appliance.rules.dispatch.statuses import BUTTONS
+from appliance.runtime.store import Storage, StoreError
 
 View = dict[str, Any]
 
@@ -84,11 +85,17 @@ def briefing(dossier: Dossier) -> list[tuple[str, str]]:
     return facts + [(entry.topic, forms.in_words(entry.values)) for entry in news]
 
 
-def near(db: Database, dossier: Dossier) -> list[View]:
-    found = facilities.around(db, dossier.point, is_medical=dossier.category is Category.AMBULANCE)
+def around(disk: Storage, dossier: Dossier) -> list[Near]:
+    """Facilities are only on the disk, and no order may wait for one that has failed."""
+    with suppress(StoreError), disk.reading() as db:
+        return facilities.around(db, dossier.point, is_medical=dossier.category is Category.AMBULANCE)
+    return []
+
+
+def near(disk: Storage, dossier: Dossier) -> list[View]:
     return [
         {"id": f"{number} {each.name}", **each.model_dump(), "metres": round(metres)}
-        for number, (each, metres) in enumerate(found)
+        for number, (each, metres) in enumerate(around(disk, dossier))
     ]
 
 

@@ -7,20 +7,19 @@ from functools import singledispatchmethod
 from peewee import Database
 
 from appliance.desk.calls import records as call_records
-from appliance.desk.dispatch import callers, records, requests
+from appliance.desk.dispatch import callers, presses, records, requests
 from appliance.desk.dispatch.gazetteer import Gazetteer
 from appliance.desk.dispatch.requests import OLDEST_MS, Request
 from appliance.desk.dispatch.situations import Situations
 from appliance.desk.journal.feed import OWN
 from appliance.rules.call_events import Desk
-from appliance.rules.dispatch import duty_day, events, net119, ordering, papers, timeline
+from appliance.rules.dispatch import duty_day, events, net119, ordering, papers
 from appliance.rules.dispatch.dossiers import Dossier
 from appliance.rules.dispatch.events import Happening, Outcome, Post, Purpose, Scene
 from appliance.rules.dispatch.forms import Form, FormError
 from appliance.rules.dispatch.ordering import OrderError
 from appliance.rules.dispatch.roster import DisasterType, Station
-from appliance.rules.dispatch.runs import Run
-from appliance.rules.dispatch.situation import Posture, Situation, run_key
+from appliance.rules.dispatch.situation import Situation
 from appliance.rules.dispatch.statuses import BUTTONS
 from appliance.runtime import journal
 from appliance.runtime.errors import RefusedError
@@ -28,7 +27,6 @@ from appliance.runtime.events import Event, derived_id
 
 STALE_ORDER_MS = 60_000  # by then the dispatcher has sent the vehicles some other way, or gone home
 LEEWAY = timedelta(minutes=1)
-IN_TRANSIT_MS = 5000  # an older press has been waiting for coverage
 _TICK = timedelta(microseconds=1)
 
 
@@ -103,7 +101,7 @@ class Clerk:
 
     @_take.register
     def _order(self, request: requests.Order) -> None:
-        if request.age_ms > STALE_ORDER_MS and not request.again:
+        if request.age_ms > STALE_ORDER_MS:
             raise RefusedError("stale-order", "the order waited too long to be sent")
         dossier, situation = self._incident(request.subject), self._situation
         if isinstance(dossier.ending, events.Merged):
@@ -122,7 +120,9 @@ class Clerk:
     def _acknowledge(self, request: requests.Acknowledge) -> None:
         dossier = self._incident(request.subject)
         orders = (order for order in dossier.orders if order.id == request.order)
-        post = next((post for order in orders for post in order.posts if post.id == request.post), None)
+        post = next(
+            (post for order in orders for post in dossier.posts_of(order) if post.id == request.post), None
+        )
         if post is None:
             raise RefusedError("no-such-order", "that order did not go there")
         self._add(events.Acknowledged, request, dossier, order=request.order, post=post)
@@ -132,16 +132,15 @@ class Clerk:
         posture = self._situation.postures.get(request.vehicle)
         if posture is None or request.status not in BUTTONS[posture.vehicle.style]:
             raise RefusedError("no-such-vehicle", "no vehicle has that button")
-        when = self._when(request)
+        duty = presses.run_of(self._db, request, posture, self._when(request), by_radio=not self._is_terminal)
+        dossier, run = duty or (None, None)
         # After the clock has been set back, this is still the later press.
-        if posture.last and posture.last.when > self._now:
-            when = posture.last.when + _TICK
-        dossier, run = self._run_at(request, posture, when)
+        rank = posture.last.rank + _TICK if posture.last and posture.last.rank > self._now else None
         self._add(
             events.Pressed,
             request,
             dossier,
-            when=when,
+            rank=rank,
             vehicle=Post(id=request.vehicle, name=posture.vehicle.name),
             status=request.status,
             order=run and run.order.id,
@@ -190,9 +189,9 @@ class Clerk:
     @_take.register
     def _merge(self, request: requests.Merge) -> None:
         report, main = self._ended(request.subject), self._incident(request.into)
-        if main.id == report.id or main.purpose is not report.purpose or main.ending:
+        if main.id == report.id or main.purpose is not report.purpose or main.ending or not main.is_open:
             raise RefusedError("not-mergeable", "merge a report into another of its kind that has not ended")
-        self._add(events.Merged, request, report, into=main.id, number=main.number, runs=len(report.runs))
+        self._add(events.Merged, request, report, into=main.id, number=main.number, knew=report.demands)
         values = {"事案番号": report.number} | report.particulars
         self._add(events.Joined, request, main, id=_twin_of(request.id), values=values, calls=report.calls)
 
@@ -201,7 +200,7 @@ class Clerk:
         dossier = self._ended(request.subject)
         if dossier.purpose is Purpose.REAL and request.outcome is Outcome.DONE and dossier.type is None:
             raise OrderError("no-type")
-        self._add(events.Closed, request, dossier, outcome=request.outcome, runs=len(dossier.runs))
+        self._add(events.Closed, request, dossier, outcome=request.outcome, knew=dossier.demands)
 
     @property
     def _situation(self) -> Situation:
@@ -243,7 +242,7 @@ class Clerk:
         dossier = self._incident(dossier_id)
         if dossier.active_runs or dossier.awaited:
             raise RefusedError("vehicles-out", "recall its vehicles first, and have every order answered")
-        if dossier.every(timeline.MERGED):
+        if isinstance(dossier.ending, events.Merged):
             raise RefusedError("merged", "this report has been merged into another")
         return dossier
 
@@ -261,27 +260,12 @@ class Clerk:
         address = " ".join((kept if request.address is None else request.address).split())
         if not (address or request.point):
             raise FormError("住所", "required")
-        return self._room.gazetteer.scene(roster, address, request.point)
-
-    def _run_at(
-        self, request: requests.Press, posture: Posture, when: datetime
-    ) -> tuple[Dossier | None, Run | None]:
-        """The run that the vehicle was on at that time, which may be long over."""
-        is_late = request.age_ms > IN_TRANSIT_MS
-        # No clock is asked about the run that it is on now.
-        runs = [] if is_late else sorted(posture.duties, key=lambda duty: duty[1].order.id == request.seen)
-        if not runs:
-            key = run_key(request.vehicle)
-            mark = records.marks(self._db, [key], when if is_late else None).get(key)
-            if dossier := records.find(self._db, mark.dossier) if mark else None:
-                own = (run for run in dossier.runs if run.crew.id == request.vehicle)
-                runs = [(dossier, run) for run in own if run.ordered <= when or not is_late]
-        for dossier, run in runs[-1:]:
-            if run.takes(
-                request.status, when, knows_the_order=not self._is_terminal or request.seen == run.order.id
-            ):
-                return dossier, run
-        return None, None
+        scene = self._room.gazetteer.scene(roster, address, request.point)
+        # Saying more of the same place must not lose its fix or its pin.
+        if before and before.exact and not request.point and scene.town in ("", before.town):  # noqa: SIM102
+            if before.near or address.startswith(before.address):
+                return self._room.gazetteer.scene(roster, address, before.point)
+        return scene
 
     def _form(self, forms: dict[str, Form], title: str) -> Form:
         if title not in forms:

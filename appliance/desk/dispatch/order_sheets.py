@@ -7,7 +7,6 @@ from appliance.desk.printing.documents import OrderSheet, Spot
 from appliance.rules.dispatch import papers
 from appliance.rules.dispatch.events import Purpose
 from appliance.rules.dispatch.forms import AND
-from appliance.rules.dispatch.roster import Category
 from appliance.runtime.clock import JST
 
 if TYPE_CHECKING:
@@ -23,8 +22,7 @@ def pdf(control: "Control", dossier_id: str, order_id: str) -> bytes:
     order = next((each for each in dossier.orders if each.id == order_id), None) if dossier else None
     if not (dossier and order and (scene := dossier.scene)):
         raise LookupError("there is no such order")
-    with control.disk.reading() as db:
-        near = facilities.around(db, scene.point, is_medical=dossier.category is Category.AMBULANCE)
+    near = board.around(control.disk, dossier)
     spots = [
         Spot(shape=_SHAPES[facilities.Kind(each.kind)], point=each.point, name=each.name, about=each.note)
         for each, _ in near
@@ -34,7 +32,7 @@ def pdf(control: "Control", dossier_id: str, order_id: str) -> bytes:
         spots.insert(0, Spot(shape="★", point=scene.point, name="災害点", about=about))
     cautions = {
         "訓練です。災害ではありません。": dossier.purpose is Purpose.DRILL,
-        f"指令のあとで場所が訂正されました：{scene.spoken}": scene.spoken not in order.wording,
+        f"指令のあとで場所が訂正されました：{scene.spoken}": scene.spoken != order.place,
         f"不足：{AND.join(f'{make}×{count}' for make, count in order.shortfall.items())}": order.shortfall,
         "見本の出場計画による編成です。": order.sample,
     }

@@ -1,5 +1,6 @@
 """What the console asks for beside the link: one incident, searches, an order's words and its sheet."""
 
+from contextlib import suppress
 from datetime import date
 from typing import Annotated
 
@@ -9,7 +10,7 @@ from pydantic import Field
 
 from appliance.desk.dispatch import board, facilities, incident_view, order_sheets, printouts, records
 from appliance.desk.dispatch.control import Control
-from appliance.desk.dispatch.facilities import Kind
+from appliance.desk.dispatch.facilities import Facility, Kind
 from appliance.desk.dispatch.requests import MOST_VEHICLES
 from appliance.desk.journal import feed
 from appliance.desk.office.site import submitted
@@ -23,6 +24,7 @@ from appliance.rules.dispatch.ordering import OrderError
 from appliance.rules.facts import Fact
 from appliance.rules.places import ADDRESS_CHARS
 from appliance.runtime import clock
+from appliance.runtime.store import StoreError
 
 FOUND, LANDMARKS, HOSPITALS = 50, 4, 500
 SEARCHED = duty_day.DAY * 92  # with no day given
@@ -56,16 +58,14 @@ class IncidentPages:
         return pages
 
     def lists(self) -> Response:
-        with self._control.disk.reading() as db:
-            hospitals = facilities.named(db, "", HOSPITALS, [Kind.HOSPITAL])
+        hospitals = self._named("", HOSPITALS, Kind.HOSPITAL)
         return jsonify(
             self._control.situation().roster.lists | {"hospital": [each.name for each in hospitals]}
         )
 
     def places(self) -> Response:
         words = submitted(Search).words.strip()
-        with self._control.disk.reading() as db:
-            landmarks = facilities.named(db, words, LANDMARKS) if len(words) > 1 else []
+        landmarks = self._named(words, LANDMARKS) if len(words) > 1 else []
         towns = [{"address": each} for each in self._control.room.gazetteer.suggest(words)]
         named = [
             {"address": it.address, "landmark": it.name, "point": it.point.model_dump()} for it in landmarks
@@ -85,8 +85,7 @@ class IncidentPages:
         control = self._control
         dossier = self._find(dossier_id if feed.is_own(dossier_id) else records.subject_of(dossier_id))
         view = incident_view.of(control.situation(), dossier, control.situations.latest)
-        with control.disk.reading() as db:
-            view |= {"near": board.near(db, dossier), "day": duty_day.of(dossier.received).isoformat()}
+        view |= {"near": board.near(control.disk, dossier), "day": duty_day.of(dossier.received).isoformat()}
         control.sightings.note_shown(guard.current(), [dossier.id], "incident.viewed")
         return jsonify(view)
 
@@ -118,6 +117,11 @@ class IncidentPages:
             abort(409)
         self._control.sightings.note(guard.current(), "order.printed", dossier_id)
         return "", 204
+
+    def _named(self, words: str, most: int, *kinds: Kind) -> list[Facility]:
+        with suppress(StoreError), self._control.disk.reading() as db:
+            return facilities.named(db, words, most, kinds)
+        return []
 
     def _find(self, dossier_id: str) -> Dossier:
         with self._control.store.reading() as db:

@@ -196,7 +196,7 @@ def index_of(dossier: Dossier, stamp: str) -> tuple[dict[str, object], Iterable[
         {
             "dossier": dossier.id,
             "key": mark.key,
-            "at": clock.sortable(mark.when),
+            "at": clock.sortable(mark.rank),
             "data": mark.model_dump_json(exclude_defaults=True),
         }
         for mark in situation.marks_of(dossier)

@@ -24,7 +24,6 @@ class Request(Fact):
     subject: Id
     # How long it has waited to be sent. The sender's clock may be wrong, and this does not depend on it.
     age_ms: float = 0
-    again: bool = False  # it took effect once, on a unit that could not write it down
 
 
 class Open(Request):

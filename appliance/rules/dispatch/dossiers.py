@@ -107,7 +107,7 @@ class Dossier:
     @cached_property
     def timeline(self) -> list[Entry]:
         """With those that are struck out."""
-        return sorted(self._entries.values(), key=lambda entry: (entry.when, entry.event.turn))
+        return sorted(self._entries.values(), key=lambda entry: (entry.rank, entry.event.turn))
 
     @cached_property
     def entries(self) -> list[Entry]:
@@ -159,11 +159,16 @@ class Dossier:
         others = (call for event in joined if isinstance(event, events.Joined) for call in event.calls)
         return tuple(filter(None, (self.opened.call if self.opened else None, *others)))
 
+    @property
+    def demands(self) -> int:
+        """It rises with each vehicle that is sent, and each report that joins it."""
+        return len(self.runs) + sum(entry.topic == timeline.JOINED for entry in self.timeline)
+
     @cached_property
     def ending(self) -> events.Closed | events.Merged | None:
-        """Unless vehicles were sent afterwards, or by the other unit meanwhile."""
+        """Unless there has been a new demand since, or on the other unit meanwhile."""
         ends = (it.event for it in self.entries[::-1] if isinstance(it.event, events.Closed | events.Merged))
-        return next((each for each in ends if each.runs == len(self.runs)), None)
+        return next((each for each in ends if each.knew == self.demands), None)
 
     @property
     def outcome(self) -> str:
@@ -184,14 +189,19 @@ class Dossier:
         return [
             Awaited(order, post)
             for order in self.orders
-            for post in order.posts
+            for post in self.posts_of(order)
             if order.command is not Command.PRE_ALERT
             and (order.id, post.id) not in heard
             and not self._is_answered_by_deed(order, post)
         ]
 
+    def posts_of(self, order: Ordered) -> list[Post]:
+        """A vehicle that turns out to have left before it was withdrawn must be told itself."""
+        gone = (run.crew for run in self.runs if run.withdrawn == order and run.status)
+        return list({post.id: Post(id=post.id, name=post.name) for post in (*order.posts, *gone)}.values())
+
     def _is_answered_by_deed(self, order: Ordered, post: Post) -> bool:
-        crews = {crew.id for crew in order.crews if crew.post == post.id}
+        crews = {crew.id for crew in order.crews if post.id in (crew.post, crew.id)}
         if order.command in WITHDRAWING:
             recalled = [run for run in self.runs if run.withdrawn == order and run.crew.id in crews]
             return bool(recalled) and all(run.status and run.status not in WORKING for run in recalled)
@@ -208,10 +218,10 @@ class Dossier:
         if self.purpose is not Purpose.REAL:
             return all(order.command is Command.PRE_ALERT for order in self.orders)
         is_burning = self.category is Category.FIRE and not self.every(papers.EXTINGUISHED)
-        return is_burning or not any(run.has_arrived for run in self.runs)
+        return is_burning or not any(run.has_served for run in self.runs)
 
     @property
     def is_unattended(self) -> bool:
         """A real one that no vehicle has reached, and none is going to."""
-        is_served = any(run.is_active or run.has_arrived for run in self.runs)
+        is_served = any(run.is_active or run.has_served for run in self.runs)
         return self.purpose is Purpose.REAL and not (self.ending or is_served)

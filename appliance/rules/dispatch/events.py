@@ -113,6 +113,7 @@ class Ordered(Happening):
     level: int = 0
     crews: tuple[Crew, ...] = ()
     posts: tuple[Post, ...]
+    place: str = ""  # as the wording has it
     wording: str
     spoken: str
     shortfall: dict[str, int] = {}  # noqa: RUF012
@@ -134,6 +135,7 @@ class Pressed(Happening):
     order: str | None = None  # the one that it is out on
     point: Point | None = None
     channel: str | None = None  # if it was heard by radio
+    rank: AwareDatetime | None = None  # puts it after a press that a fast clock stamped later
 
 
 class Diverted(Happening):
@@ -163,7 +165,7 @@ class Merged(Happening):
     kind: Literal["dispatch.merged"] = "dispatch.merged"
     into: str
     number: str
-    runs: int = 0  # how many its maker knew of
+    knew: int = 0  # the dossier's `demands`, as its maker saw them
 
 
 class Joined(Happening):
@@ -177,7 +179,7 @@ class Joined(Happening):
 class Closed(Happening):
     kind: Literal["dispatch.closed"] = "dispatch.closed"
     outcome: Outcome
-    runs: int = 0
+    knew: int = 0
 
 
 KINDS = {model.model_fields["kind"].default: model for model in Happening.__subclasses__()}

@@ -68,7 +68,7 @@ def answers(call: Call) -> str:
 
 def help_for(dossier: Dossier) -> Help | None:
     """By the vehicles' own statuses. An order that nobody has acted on yet is nothing to tell."""
-    arrived = [run for run in dossier.runs if run.has_arrived]
+    arrived = [run for run in dossier.runs if run.has_served]
     coming = [run for run in dossier.active_runs if run.status is Status.LEFT]
     if not (runs := arrived or coming):
         return None

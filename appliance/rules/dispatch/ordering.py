@@ -41,6 +41,7 @@ class Order(NamedTuple):
     level: int
     crews: Sequence[Crew]
     posts: Sequence[Post]
+    place: str
     wording: str
     spoken: str
     shortfall: dict[str, int]
@@ -68,6 +69,7 @@ def compose(
         level,
         crews,
         posts,
+        dossier.scene.spoken if dossier.scene else "",
         wording.written(dossier, command, level, crews),
         wording.spoken(dossier, command, level, crews, roster),
         proposals.shortfall(situation, dossier, level, sent),
@@ -79,7 +81,8 @@ def _check(dossier: Dossier, command: Command, level: int) -> None:
     # Of two dispatchers who order the same alarm together, the second is stopped here.
     is_next = command is not Command.TURN_OUT or level == dossier.level + 1 <= HIGHEST_LEVEL
     is_early = command is Command.REINFORCE and not dossier.level
-    if command not in _COMMANDS.get(dossier.purpose, ()) or not is_next or is_early:
+    is_late = command is Command.PRE_ALERT and not dossier.is_open
+    if command not in _COMMANDS.get(dossier.purpose, ()) or not is_next or is_early or is_late:
         raise OrderError("wrong-order")
     if command in (*SENDING, Command.PRE_ALERT):
         if dossier.scene is None:

@@ -58,6 +58,6 @@ def may_take(dossier: Dossier, posture: Posture) -> bool:
 
 def _still_needed(situation: Situation, dossier: Dossier, level: int) -> Counter[str]:
     plans = situation.roster.plans(dossier.type.name, level) if dossier.type else []
-    serving = {run.crew.id: run.crew for run in dossier.runs if run.is_active or run.has_arrived}
+    serving = {run.crew.id: run.crew for run in dossier.runs if run.is_active or run.has_served}
     needs: Counter[str] = sum((plan.needs for plan in plans), Counter())
     return needs - Counter(forms.key(crew.make) for crew in serving.values())

@@ -8,6 +8,8 @@ from appliance.rules.dispatch.events import SENDING, WITHDRAWING, Crew, Diverted
 from appliance.rules.dispatch.statuses import AT_THE_SCENE, ON_THE_WAY_BACK, WORKING, Status
 from appliance.rules.dispatch.timeline import Entry
 
+_IN_MID_WORK = WORKING - {Status.AT_HOSPITAL, Status.FINISHED}
+
 
 @dataclass(frozen=True)
 class Run:
@@ -29,19 +31,25 @@ class Run:
     def has_arrived(self) -> bool:
         return any(status in AT_THE_SCENE for status, _ in self.presses)
 
+    @property
+    def has_served(self) -> bool:
+        """It has arrived, and has not broken down in the middle of its work."""
+        last = [status for status, _ in self.presses[-2:]]
+        return self.has_arrived and not (last[-1] is Status.UNFIT and last[0] in _IN_MID_WORK)
+
     def time_of(self, wanted: Status) -> datetime | None:
         return next((when for status, when in self.presses if status == wanted), None)
 
     def takes(self, status: Status, when: datetime, *, knows_the_order: bool) -> bool:
-        """Whether a press is part of it. A crew that has not heard the order cannot be turning it down."""
+        """Whether a press is part of it. A crew that has not seen the order can only begin it, by 出場."""
         before = [each for each, at in self.presses if at <= when]
         if before:
             return before[-1] in WORKING | ON_THE_WAY_BACK
-        return status in WORKING if self.withdrawn is None and not knows_the_order else knows_the_order
+        return knows_the_order or (status is Status.LEFT and self.withdrawn is None)
 
 
 def runs_of(entries: Sequence[Entry]) -> list[Run]:
-    """`entries` are in the order of their times."""
+    """`entries` are in order."""
     return [
         Run(crew, order, entry.when, _presses(entries, order, crew), _withdrawal(entries, order, crew))
         for entry in entries

@@ -32,6 +32,7 @@ class Mark(Fact):
 
     key: str
     when: AwareDatetime
+    rank: AwareDatetime  # which is later goes by this
     dossier: str
     by: str = ""
     values: Values = {}  # noqa: RUF012 - pydantic copies it
@@ -61,9 +62,12 @@ def record_key(form: Form | str, about: str = "") -> str:
 def marks_of(dossier: Dossier) -> list[Mark]:
     def each() -> Iterator[Mark]:
         for run in dossier.runs:
-            yield Mark(key=run_key(run.crew.id), when=run.ordered, dossier=dossier.id)
+            yield Mark(key=run_key(run.crew.id), when=run.ordered, rank=run.ordered, dossier=dossier.id)
         for entry in dossier.entries:
-            event, mark = entry.event, Mark(key="", when=entry.when, dossier=dossier.id, by=entry.event.by)
+            event, mark = (
+                entry.event,
+                Mark(key="", when=entry.when, rank=entry.rank, dossier=dossier.id, by=entry.event.by),
+            )
             if isinstance(event, Pressed):
                 where = {"status": event.status, "point": event.point}
                 yield mark.model_copy(update=where | {"key": status_key(event.vehicle.id)})

@@ -35,6 +35,13 @@ class Entry:
         return self.event.id
 
     @property
+    def rank(self) -> datetime:
+        """Its place among the others."""
+        if isinstance(self.event, events.Pressed) and self.event.rank and self.when == self.event.when:
+            return self.event.rank
+        return self.when
+
+    @property
     def can_be_struck(self) -> bool:
         return isinstance(self.event, _STRIKABLE)
 

@@ -110,3 +110,14 @@ def test_what_an_earlier_release_only_kept_is_indexed_at_the_next_start(room):
     assert room.situation.dossiers == []
     room.store.write(records.catch_up)
     assert shown(room) == before
+
+
+def test_two_reports_that_each_unit_merged_into_the_other_both_stay_open(room, other):
+    first, second = room.report(), room.report()
+    meet(room, other)
+    room.send(requests.Merge, first, into=second)
+    other.send(requests.Merge, second, into=first)
+    meet(room, other)
+    assert len(room.situation.dossiers) == 2
+    room.send(requests.Merge, first, into=second)
+    assert [each.id for each in room.situation.dossiers] == [second]

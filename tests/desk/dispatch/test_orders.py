@@ -110,8 +110,9 @@ def test_a_station_is_awaited_until_it_answers_or_all_its_vehicles_have_left(roo
     assert room.concerns() == [("order-unanswered", "北本署"), ("order-unanswered", "原田")]
     room.send(requests.Acknowledge, fire, order=last_order(room, fire).id, post=room.station("原田").id)
     room.press("北タンク1", "出場")
-    assert room.concerns() == [("order-unanswered", "北本署")]
-    room.press("北救助1", "出場")
+    assert room.concerns() == [("order-unanswered", "北本署"), ("vehicle-not-left", "原田ポンプ")]
+    for name in ("北救助1", "原田ポンプ"):
+        room.press(name, "出場")
     assert room.concerns() == []
 
 
@@ -120,7 +121,7 @@ def test_a_recall_goes_to_the_vehicle_on_the_road_and_a_cancel_to_the_rest(room)
     room.answer_all(fire)
     room.press("北タンク1", "出場")
     room.order(fire, "北タンク1", command="引揚指令")
-    assert room.concerns() == [("order-unanswered", "北タンク1")]
+    assert room.concerns() == [("order-unanswered", "北タンク1"), ("vehicle-not-left", "原田ポンプ")]
     assert not room.vehicle("北タンク1").is_available
     room.press("北タンク1", "引揚")
     room.order(fire, command="取消指令")
@@ -134,9 +135,10 @@ def test_a_recall_goes_to_the_vehicle_on_the_road_and_a_cancel_to_the_rest(room)
     assert room.situation.dossiers == []
 
 
-def test_an_incident_whose_only_vehicle_breaks_down_is_an_alarm_and_stays_open(room):
+@pytest.mark.parametrize("before", ["出場", "出場 現着 収容 病向"])
+def test_an_incident_whose_only_vehicle_breaks_down_is_an_alarm_and_stays_open(room, before):
     room.order(incident := room.report())
-    room.press("北救急1", "出場", "不能")
+    room.press("北救急1", *before.split(), "不能")
     assert room.concerns() == [("incident-abandoned", room.find(incident).number)]
     room.order(incident, "蛍池救急", command="増隊指令")
     room.press("蛍池救急", "出場")
@@ -185,11 +187,12 @@ def test_a_test_order_goes_to_every_station_and_ends_when_all_have_answered(room
 
 
 def test_a_station_sees_only_its_own_orders_and_a_corrected_place(room):
-    room.order(incident := room.report())
-    room.send(requests.Amend, incident, address="豊中市本町1-9-9")
-    with room.store.reading() as db:
-        north, south = (view.of_station(db, room.situation, room.station(it)) for it in ("北本署", "南本署"))
-    assert [each["moved_to"] for each in north["orders"]] == ["豊中市本町一丁目9番9号"]
+    room.order(incident := room.report(address="豊中市本町1-9-9 3階"))
+    room.send(requests.Amend, incident, address="豊中市本町1-9-9 3")
+    north, south = (
+        view.of_station(room.store, room.situation, room.station(it)) for it in ("北本署", "南本署")
+    )
+    assert [each["moved_to"] for each in north["orders"]] == ["豊中市本町1-9-9 3"]
     assert south["orders"] == []
 
 
@@ -243,3 +246,19 @@ def test_expired_records_are_erased_and_a_partner_cannot_bring_them_back(room):
     room.take(events)
     assert room.find(old) is None
     assert room.find(still_open)
+
+
+def test_an_incident_that_is_over_takes_neither_a_new_report_nor_a_pre_alert(room):
+    room.order(over := room.report())
+    room.press("北救急1", "現着", "引揚")
+    assert room.refusal(room.send, requests.Merge, room.report(), into=over) == "not-mergeable"
+    assert room.refusal(room.order, over, "蛍池救急", command="予告指令") == "wrong-order"
+
+
+def test_saying_more_of_a_place_keeps_its_pin_and_another_town_does_not(room):
+    incident, pin = room.send(requests.Open), Point(lat=34.789, lon=135.464)
+    room.send(requests.Amend, incident, point=pin)
+    room.send(requests.Amend, incident, address=f"{room.find(incident).scene.address} 公園の前")
+    assert room.find(incident).point == pin
+    room.send(requests.Amend, incident, address=SHONAI)
+    assert room.find(incident).point == Point(lat=34.750, lon=135.473)

@@ -3,6 +3,7 @@ from datetime import timedelta
 import pytest
 
 from appliance.desk.dispatch import requests
+from appliance.rules.dispatch import vigilance
 
 # Table 3, written out apart from the product's: whether a vehicle can be sent after each button.
 SHARED = {"出場": 0, "現着": 0, "引揚": 1, "引不": 0, "署外": 1, "署不": 0, "帰署": 1, "不能": 0}
@@ -80,3 +81,44 @@ def test_a_radio_opens_with_its_vehicle_and_a_retuning_ends_when_it_is_home(room
     assert (room.situation.open_radios, room.vehicle("北タンク1").channel) == ({}, "豊中市波第1")
     room.press("北タンク1", "署外")
     assert room.situation.open_radios == {"北タンク1": "豊中市波第1"}
+
+
+def test_a_crew_that_is_still_playing_a_drill_has_not_reached_the_real_incident(room):
+    drill = room.order(room.report(purpose="訓練"))
+    room.order(real := room.report())
+    room.press("北救急1", "出場", "現着", "引揚", terminal=True, seen=drill)
+    assert room.find(real).runs[0].status is None
+    assert room.concerns() == [("order-unanswered", "北本署")]
+
+
+def test_a_vehicle_that_had_left_unheard_is_told_of_the_cancel_itself(room):
+    order = room.order(incident := room.report())
+    room.now += timedelta(minutes=1)
+    room.order(incident, command="取消指令")
+    room.answer_all(incident)
+    room.send(requests.Close, incident, outcome="誤報")
+    room.press("北救急1", "出場", terminal=True, seen=order, age_ms=MINUTE_MS / 2)
+    assert room.concerns() == [("order-unanswered", "北救急1")]
+    room.answer_all(incident)
+    assert room.situation.dossiers == []
+
+
+def test_a_vehicle_that_goes_out_of_service_without_seeing_its_order_is_an_alarm(room):
+    room.order(incident := room.report())
+    room.answer_all(incident)
+    room.press("北救急1", "不能", terminal=True)
+    assert [(each.code, each.after_s) for each in vigilance.concerns(room.situation)] == [
+        ("vehicle-not-left", 0)
+    ]
+
+
+def test_a_clock_that_was_once_fast_spoils_no_later_time(room):
+    room.now += timedelta(days=30)
+    room.order(room.report())
+    room.press("北救急1", "現着", "帰署")
+    room.now -= timedelta(days=30)
+    order = room.order(incident := room.report())
+    room.now += timedelta(minutes=9)
+    room.press("北救急1", "現着", "帰署", terminal=True, seen=order, age_ms=MINUTE_MS)
+    assert room.find(incident).runs[0].time_of("現着") < room.now
+    assert (room.vehicle("北救急1").is_available, room.situation.dossiers) == (True, [])

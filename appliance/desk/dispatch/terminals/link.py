@@ -87,11 +87,9 @@ class TerminalLink:
         if peer.made_from == control.situations.stamp:
             return peer.shown
         peer.made_from = control.situations.stamp
-        with control.disk.reading() as db:
-            station = situation.roster.find(Station, post)
-            if station:
-                return view.of_station(db, situation, station)
-            return view.of_vehicle(db, situation, situation.postures[post])
+        if station := situation.roster.find(Station, post):
+            return view.of_station(control.disk, situation, station)
+        return view.of_vehicle(control.disk, situation, situation.postures[post])
 
 
 def _take(clerk: Clerk, terminal: Terminal, raw: object) -> Receipt:

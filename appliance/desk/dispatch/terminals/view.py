@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from peewee import Database
-
 from appliance.desk.dispatch import board
 from appliance.rules.dispatch.dossiers import Dossier
 from appliance.rules.dispatch.events import SENDING, WITHDRAWING, Command, Ordered
 from appliance.rules.dispatch.roster import Station
 from appliance.rules.dispatch.situation import Posture, Situation
 from appliance.rules.dispatch.statuses import AVAILABLE, BUTTONS, WORKING
+from appliance.runtime.store import Storage
 
 View = dict[str, Any]
 
@@ -26,8 +25,8 @@ def orders_for(situation: Situation, post: str) -> list[tuple[Dossier, Ordered]]
     return sorted(found, key=lambda each: each[1].when, reverse=True)
 
 
-def of_station(db: Database, situation: Situation, station: Station) -> View:
-    return _common(db, situation, station.id) | {
+def of_station(disk: Storage, situation: Situation, station: Station) -> View:
+    return _common(disk, situation, station.id) | {
         "name": station.name,
         "home": station.point.model_dump(),
         "vehicles": [
@@ -36,8 +35,8 @@ def of_station(db: Database, situation: Situation, station: Station) -> View:
     }
 
 
-def of_vehicle(db: Database, situation: Situation, posture: Posture) -> View:
-    return _common(db, situation, posture.vehicle.id) | {
+def of_vehicle(disk: Storage, situation: Situation, posture: Posture) -> View:
+    return _common(disk, situation, posture.vehicle.id) | {
         "name": posture.vehicle.name,
         "home": posture.station and posture.station.point.model_dump(),
         "status": posture.status,
@@ -69,12 +68,12 @@ def _awaits(dossier: Dossier, order: Ordered, post: str) -> bool:
     return any((each.order.id, each.post.id) == (order.id, post) for each in dossier.awaited)
 
 
-def _common(db: Database, situation: Situation, post: str) -> View:
-    orders = [_of_order(db, dossier, order, post) for dossier, order in orders_for(situation, post)]
+def _common(disk: Storage, situation: Situation, post: str) -> View:
+    orders = [_of_order(disk, dossier, order, post) for dossier, order in orders_for(situation, post)]
     return {"post": post, "orders": orders, "notices": board.notices(situation)}
 
 
-def _of_order(db: Database, dossier: Dossier, order: Ordered, post: str) -> View:
+def _of_order(disk: Storage, dossier: Dossier, order: Ordered, post: str) -> View:
     scene, is_sending = dossier.scene, order.command in SENDING
     return {
         "id": order.id,
@@ -89,9 +88,9 @@ def _of_order(db: Database, dossier: Dossier, order: Ordered, post: str) -> View
         "wording": order.wording,
         "spoken": order.spoken,
         "awaited": _awaits(dossier, order, post),
-        "moved_to": scene.spoken if scene and is_sending and scene.spoken not in order.wording else None,
+        "moved_to": scene.spoken if scene and is_sending and scene.spoken != order.place else None,
         "point": scene and scene.point and scene.point.model_dump(),
         "exact": scene and scene.exact,
         "details": list(map(list, board.briefing(dossier))) if is_sending else [],
-        "near": board.near(db, dossier) if is_sending else [],
+        "near": board.near(disk, dossier) if is_sending else [],
     }

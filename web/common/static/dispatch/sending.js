@@ -19,7 +19,7 @@ export class Unsaved {
   }
 
   hear(event, code) {
-    if (code === "in-memory") this.#kept.add({ ...event, again: true });
+    if (code === "in-memory") this.#kept.add(event);
   }
 
   /** The desk may have restarted. If it has not, a repeat does no harm. */

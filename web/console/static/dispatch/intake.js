@@ -122,6 +122,7 @@ export class Intake {
       answers: incident.values.Net119の回答,
     });
     syncList($("#duplicates"), $("#duplicate"), incident.duplicates, (row, twin) => {
+      $("button", row).hidden = !twin.is_open;
       const about = { title: titleOf(twin), time: clockTime(twin.received) };
       fill(row, {
         text: say("duplicate", {

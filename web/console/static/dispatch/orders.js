@@ -46,7 +46,7 @@ export function setUpOrders(room, intake, showVehicle) {
     intake.commit();
     if (!(await room.settle())) return notify(whyNot("unreachable"));
     const { incident } = room;
-    if (incident?.id !== id) return;
+    if (incident?.id !== id) return notify(whyNot("turned-away"));
     const asked = { command, level: incident.plan.level };
     const vehicles = vehiclesOf(incident, command);
     const query = new URLSearchParams([
@@ -55,6 +55,8 @@ export function setUpOrders(room, intake, showVehicle) {
     ]);
     const draft = await room.ask(`incidents/${id}/wording?${query}`);
     if (!draft?.wording) return notify(whyNot(draft?.refused ?? "unreachable"));
+    // The question would take the focus from the next report, and the Enter meant for that would answer it.
+    if (room.selectedId !== id || $("#dispatch").hidden) return notify(whyNot("turned-away"));
     notify("");
     const busy = incident.plan.candidates.filter((each) => vehicles.includes(each.id) && !each.available);
     const warnings = [
