@@ -1,5 +1,6 @@
 import csv
 import io
+import resource
 from datetime import datetime
 
 import pytest
@@ -7,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.support.axe import problems
 from tests.support.browser import button, message_box, press, spied, spy, transcript
-from tests.support.demo import timers
+from tests.support.demo import NORTH, timers
 from tests.support.dispatching import TABLET, give_order, report
 from tests.support.office import admin_of
 from tests.support.tours.dispatch import tour
@@ -138,6 +139,20 @@ def test_a_call_rings_over_dispatch_control_and_its_messages_are_not_read_from_t
     expect(console.get_by_label("通報内容")).to_have_value("書きかけ")
     press(console, "事案終了", "誤操作")
     expect(console.locator("#intake-title")).to_contain_text("誤操作")
+
+
+def test_what_a_full_disk_held_only_in_memory_is_sent_again_after_a_restart(demo, console):
+    resource.prlimit(demo.pid(f"{NORTH}/a/desk"), resource.RLIMIT_FSIZE, (0, resource.RLIM_INFINITY))
+    report(console, "豊中市曽根東町3-1-1", "ガス漏れ", "ガスのにおい")
+    expect(console.locator("#faults")).to_contain_text("保存できません")
+    demo.kill(f"{NORTH}/a/desk")
+    with console_of(demo) as wire:
+        (incident,) = eventually(lambda: wire.board["incidents"])
+        eventually(lambda: wire.incident(incident["id"])["values"].get("通報内容") == "ガスのにおい")
+        wire.send("dispatch.closed", incident["id"], outcome="誤報")
+    eventually(
+        lambda: not console.evaluate("Object.keys(localStorage).some((key) => key.includes('outbox'))")
+    )
 
 
 def test_no_screen_has_a_violation(demo, screens):

@@ -98,7 +98,9 @@ def test_an_order_is_printed_once_and_sounds_an_alarm_until_it_is_acknowledged(p
         console.submit(console.order(console.report("急病", "豊中市庄内西町2-1-1"), "南救急1"))
         pair.await_outputs({"buzzer": "flash", "fault": "on", "ready": "on"})
         eventually(
-            lambda: [(it["code"], it["subject"]) for it in console.faults] == [("order-unanswered", "南本署")]
+            lambda: (
+                [(it["code"], it["subject"][:3]) for it in console.faults] == [("order-unanswered", "南本署")]
+            )
         )
         assert "★災害点" in eventually(sheets, "the order sheet")[0]
         path = f"/orders/{station.order()['id']}.pdf"

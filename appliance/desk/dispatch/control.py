@@ -141,9 +141,7 @@ class Control:
         # Until a new unit has the whole past, old incidents look as if nobody had answered them.
         is_sure = not (pair and pair.catching_up.is_copying())
         self.conditions = [
-            Condition(key=f"{code}/{key}", priority=Priority.FAULT, code=code, subject=subject, of_work=True)
-            for code, key, subject, after_s in concerns
-            if is_sure and self._watches.read(code, key) >= after_s
+            _condition(each) for each in concerns if is_sure and self._watches.read(each) >= each.after_s
         ]
         self.is_busy = bool(concerns)
         self._watched_at = time.monotonic()
@@ -157,3 +155,15 @@ class Control:
         self.attendance.make_round([each for each in situation.roster.every(Station) if each.id in posts])
         for event in answers:
             self.write(partial(records.keep, event=event))
+
+
+def _condition(concern: vigilance.Concern) -> Condition:
+    subject = f"{concern.subject} {concern.incident}".strip()
+    return Condition(
+        key=f"{concern.code}/{subject}",
+        priority=Priority.FAULT,
+        code=concern.code,
+        subject=subject,
+        severity=concern.turn,
+        of_work=True,
+    )

@@ -2,10 +2,12 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date, datetime
 from typing import Any
 
 from peewee import BigIntegerField, BooleanField, Database, IntegerField, Model, ModelSelect, TextField, fn
+from pydantic import ValidationError
 
 from appliance.desk.dispatch import rosters, stamps
 from appliance.desk.journal import feed
@@ -144,7 +146,12 @@ def marks(db: Database, keys: Sequence[str], until: datetime | None = None) -> d
     """The latest under each key."""
     limit = clock.sortable(until) if until else "9"
     found = db.execute_sql(_LATEST_MARKS, (limit, json.dumps(keys))).fetchall()
-    return {mark.key: mark for mark in (Mark.model_validate_json(data) for (data,) in found if data)}
+    latest = {}
+    for (data,) in found:
+        with suppress(ValidationError):  # there is none, or only a later release can read it
+            mark = Mark.model_validate_json(data or "")
+            latest[mark.key] = mark
+    return latest
 
 
 def standing(db: Database, roster: Roster) -> dict[str, Mark]:

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Annotated, ClassVar, Self, TypeVar
 
 from appliance.rules.dispatch import forms
@@ -43,6 +43,7 @@ class Item(Fact):
     id: str = ""
 
     @classmethod
+    @cache
     def blanks(cls) -> dict[str, Blank]:
         notes = ((name, each) for name, field in cls.model_fields.items() for each in field.metadata)
         return {name: each for name, each in notes if isinstance(each, Blank)}
@@ -62,7 +63,7 @@ class Item(Fact):
     @property
     def label(self) -> str:
         """No two of a kind have the same."""
-        return self.values()[NAME]
+        return str(vars(self)["name"])
 
     def check(self, roster: "Roster") -> None:
         """What its form cannot. Raises `FormError`."""

@@ -14,7 +14,7 @@ export class Unsaved {
   #resend;
 
   constructor(owner, resend) {
-    this.#kept = new Outbox(`${owner}/unsaved`);
+    this.#kept = new Outbox(`unsaved/${owner}`);
     this.#resend = resend;
   }
 
