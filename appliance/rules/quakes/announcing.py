@@ -51,16 +51,17 @@ def contacts(shown: Iterable[Track], steady: float) -> dict[str, float]:
 def script(leader: Track, steady: float, *, figures: bool) -> Script | None:
     if steady >= _silent_from(leader):
         return None
+    name = leader.key + "+" * leader.revivals
     marked = () if leader.status == "live" else (leader.status,)
     if leader.cancelled is not None:
-        return Script(f"{leader.key}/cancel", (*marked, "cancel", "cancel"), ())
+        return Script(f"{name}/cancel", (*marked, "cancel", "cancel"), ())
     opening = [*marked, "chime", "warning" if leader.warned else "forecast"]
     if figures and leader.peak:
         opening.append(f"intensity-{intensity.slug(leader.peak)}")
         opening += ["or-more"] if leader.outlook.or_more else []
     if leader.outlook.doubts:
         opening.append("unsure")
-    return Script(f"{leader.key}/{leader.alarms}", tuple(opening), ("protect", *marked, "chime"))
+    return Script(f"{name}/{leader.alarms}", tuple(opening), ("protect", *marked, "chime"))
 
 
 def _silent_from(track: Track) -> float:

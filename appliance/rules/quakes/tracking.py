@@ -51,6 +51,7 @@ class Track:
     ends: float = -math.inf
     cancel_issued: datetime | None = None
     cancelled: float | None = None  # when, if it had alarmed
+    revivals: int = 0  # how often JMA has issued it again after a cancel
 
     @property
     def key(self) -> str:
@@ -118,7 +119,7 @@ class Tracker:
         if not track or (
             track.cancel_issued and telegram.issued > track.cancel_issued and not telegram.cancel
         ):
-            track = Track(telegram)
+            track = Track(telegram, revivals=track.revivals + 1 if track else 0)
         self._tracks[track.key] = track
         if len(self._tracks) > REMEMBERED:
             del self._tracks[next(iter(self._tracks))]

@@ -221,6 +221,14 @@ def test_the_announcement_begins_again_only_on_a_rise():
     assert [ids.index(each) for each in ids] == [0, 0, 2, 3, 3, 3]
 
 
+def test_a_warning_that_is_issued_again_after_its_cancel_is_announced_from_its_opening():
+    terminal, ids = Terminal(), []
+    for at, telegram in enumerate((report(0), report(1, cancel=True), report(2))):
+        terminal.decide(telegram)
+        ids.append(terminal.script(at).id)
+    assert len(set(ids)) == 3
+
+
 def test_an_update_does_not_bring_an_ended_alarm_back():
     terminal = Terminal()
     terminal.actions(report(0), report(40, arrival=50))
