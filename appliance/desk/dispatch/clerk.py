@@ -1,5 +1,6 @@
 """Turning a request into events: check it against the situation, and keep it in the same transaction."""
 
+import logging
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import singledispatchmethod
@@ -25,6 +26,7 @@ from appliance.runtime import journal
 from appliance.runtime.errors import RefusedError
 from appliance.runtime.events import Event, derived_id
 
+log = logging.getLogger(__name__)
 STALE_ORDER_MS = 60_000  # by then the dispatcher has sent the vehicles some other way, or gone home
 LEEWAY = timedelta(minutes=1)
 _TICK = timedelta(microseconds=1)
@@ -60,6 +62,10 @@ class Clerk:
             raise RefusedError(f"form:{error.code}:{error.label}", str(error)) from None
         except OrderError as error:
             raise RefusedError(error.code, str(error)) from None
+        # Its sender would try for ever, and a 受理 may be waiting behind it in the same outbox.
+        except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError):
+            log.exception("cannot take a %s", request.KIND)
+            raise RefusedError("failed", "the desk could not take that") from None
 
     @singledispatchmethod
     def _take(self, request: Request) -> None:

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from appliance.desk.dispatch import records, requests
+from appliance.desk.dispatch import callers, records, requests
 from appliance.desk.dispatch.terminals import view
 from appliance.rules.dispatch import advice
 from appliance.rules.places import Point
@@ -262,3 +262,11 @@ def test_saying_more_of_a_place_keeps_its_pin_and_another_town_does_not(room):
     assert room.find(incident).point == pin
     room.send(requests.Amend, incident, address=SHONAI)
     assert room.find(incident).point == Point(lat=34.750, lon=135.473)
+
+
+def test_a_fault_of_our_own_refuses_the_request_and_writes_none_of_it(room, monkeypatch):
+    incident = room.report()
+    monkeypatch.setattr(callers, "tell", lambda *_, **__: 1 / 0)
+    assert room.refusal(room.order, incident) == "failed"
+    assert room.find(incident).orders == []
+    assert room.vehicle("北救急1").is_available
