@@ -5,8 +5,8 @@ const isLine = (event) => event.kind.endsWith(".message");
 
 /**
  * The calls that this page may see, kept current over the link, together with what it has yet to send.
- * Emits "change", "reset", "page" (its body), "receipt" ({event, outcome, code}), "rejected" (a code), and each
- * signal under its own name.
+ * Emits "change", "page" (its body), "receipt" ({event, outcome, code}), "rejected" (a code), and each signal
+ * under its own name.
  */
 export class CallFeed extends EventTarget {
   calls = new Map();
@@ -48,12 +48,6 @@ export class CallFeed extends EventTarget {
     this.#link.flush();
     this.#emit("change");
     return id;
-  }
-
-  /** Queues an event again, under the id that it had. */
-  resend(event) {
-    this.#outbox.add(event);
-    this.#link.flush();
   }
 
   on(name, listener) {
@@ -127,7 +121,6 @@ export class CallFeed extends EventTarget {
     // Each unit of a pair numbers the lines in its own way.
     const moved = !reset && body.server !== this.#server;
     this.#server = body.server;
-    if (reset) this.#emit("reset");
     this.#emit("page", body);
     if (news) this.#emit("change");
     return whole && !moved;

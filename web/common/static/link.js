@@ -73,7 +73,9 @@ export class Link {
   #takeReceipts(batch, receipts) {
     return receipts.every((receipt, index) => {
       if (receipt.outcome === "retry") return false;
-      this.#options.outbox.remove(batch[index].id);
+      // A desk with a full disk may lose it in a restart.
+      if (receipt.code === "in-memory") this.#options.outbox.hold(batch[index].id);
+      else this.#options.outbox.remove(batch[index].id);
       this.#options.onReceipt(batch[index], receipt);
       return true;
     });
@@ -81,6 +83,7 @@ export class Link {
 
   #dial() {
     this.#hangUp();
+    this.#options.outbox.release();
     const hasty = this.#isHasty();
     const tries = this.#failedDials++;
     const socket = io({
@@ -115,6 +118,7 @@ export class Link {
     this.#hasWebSockets = this.#socket.io.engine.transport.name === "websocket";
     this.online = true;
     this.#failedDials = 0;
+    if (page.reset) this.#options.outbox.release();
     this.#cursor = this.#options.onPage(page) === false ? null : page.cursor;
     this.#socket.emit("follow", this.#cursor);
     this.flush(); // whatever a tab that has since closed left behind

@@ -5,19 +5,29 @@ export class Outbox {
   #shelf;
   /** What the browser refused to store. */
   #unshelved = new Map();
+  #held = new Set();
 
   constructor(owner) {
     this.#shelf = new Shelf("localStorage", `outbox/${owner}`);
   }
 
   events() {
-    return this.#entries().map((entry) => entry.event);
+    return this.#entries().flatMap(({ event }) => (this.#held.has(event.id) ? [] : [event]));
   }
 
   add(event) {
     const order = (this.#entries().pop()?.order ?? 0) + 1;
     this.#shelf.set(event.id, { order, event });
     if (!this.#shelf.get(event.id)) this.#unshelved.set(event.id, { order, event });
+  }
+
+  /** It keeps its place, and is not sent again until it is released or the page is loaded anew. */
+  hold(id) {
+    this.#held.add(id);
+  }
+
+  release() {
+    this.#held.clear();
   }
 
   remove(id) {

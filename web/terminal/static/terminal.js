@@ -1,7 +1,7 @@
 // A terminal's link: the view that it is sent, and the presses that it has yet to deliver.
 
 import { showNotices } from "../common/dispatch/lists.js";
-import { stamped, Unsaved, withAges } from "../common/dispatch/sending.js";
+import { stamped, withAges } from "../common/dispatch/sending.js";
 import { Link } from "../common/link.js";
 import { newId, Outbox } from "../common/outbox.js";
 import { $, setup, write } from "../common/page.js";
@@ -20,19 +20,16 @@ export class Terminal {
 
   constructor(render) {
     this.#render = render;
-    const unsaved = new Unsaved(setup.origin, (event) => this.#outbox.add(event));
     this.#link = new Link({
       hello: { token: setup.token },
       silenceMs: SILENCE_MS,
       outbox: this.#outbox,
       outgoing: withAges,
-      onPage: ({ reset, body }) => {
+      onPage: ({ body }) => {
         $("#cut-off").hidden = $("#revoked").hidden = true;
-        if (reset) unsaved.sendAgain();
         if (body.view) this.#take(body.view);
       },
-      onReceipt: (event, { outcome, code }) => {
-        unsaved.hear(event, code);
+      onReceipt: (_, { outcome }) => {
         $("#refused").hidden = outcome !== "refused";
         this.#show();
       },

@@ -1,6 +1,6 @@
 // What the console knows of the dispatch room: the board by the link, and the selected incident by asking.
 
-import { stamped, Unsaved } from "../../common/dispatch/sending.js";
+import { stamped } from "../../common/dispatch/sending.js";
 import { fetchJson } from "../../common/page.js";
 import { Shelf } from "../../common/shelf.js";
 
@@ -25,13 +25,9 @@ export class Room extends EventTarget {
     this.#feed = feed;
     this.#kept = new Shelf("sessionStorage", `dispatch/${owner}`);
     this.selectedId = this.#kept.get("selected");
-    const unsaved = new Unsaved(owner, (event) => feed.resend(event));
-    unsaved.sendAgain();
-    feed.on("reset", () => unsaved.sendAgain());
     feed.on("page", ({ dispatch }) => dispatch && this.takeBoard(dispatch));
     feed.on("receipt", ({ event, outcome, code }) => {
       if (!isOurs(event)) return;
-      unsaved.hear(event, code);
       this.#receipts.get(event.id)?.(outcome === "refused" ? code : null);
       const isExpected = this.#receipts.delete(event.id);
       if (outcome === "refused") this.#emit("refused", { event, code, isExpected });
