@@ -354,6 +354,7 @@ def test_with_another_tpm_only_the_recovery_key_opens_it_and_then_it_needs_none(
     box.switch_on()
     desk.await_work()
     assert desk.holds(call_id, "入れ直しの前")
+    box.unplug("installer")
 
 
 def test_an_earthquake_warning_closes_its_contact_and_the_bridge_can_read_the_sites_chime(
@@ -361,7 +362,6 @@ def test_an_earthquake_warning_closes_its_contact_and_the_bridge_can_read_the_si
 ):
     (tmp_path / "files").mkdir()
     shutil.copy(SOUNDS / "chime.wav", tmp_path / "files")
-    box.unplug("installer")
     await_console(box)
     change_site(desk, desk.site_file(f'dispatch = "{HOST}/32"') + TERMINAL, tmp_path / "files")
     with JmaSender.dialling(lab.feed_address) as feed, desk.console() as console:

@@ -37,13 +37,16 @@ def holder(desks):
 
 @contextmanager
 def watched(lab):
-    """Yields a list that is given, every few seconds, each unit's step in the roll-out."""
+    """Yields a list that is given, every few seconds, the roll-out's state and each unit's step in it.
+
+    No other command may run in this process meanwhile, since they would share its standard output.
+    """
     seen, done = [], threading.Event()
 
     def watch():
         while not done.wait(5):
-            _, *units = lab.site.prepare("rollout", "status")
-            seen.append({each["unit"]: each["step"] for each in units})
+            rollout, *units = lab.site.prepare("rollout", "status")
+            seen.append({"state": rollout["state"]} | {each["unit"]: each["step"] for each in units})
 
     watcher = threading.Thread(target=watch)
     watcher.start()
@@ -76,8 +79,8 @@ def test_a_roll_out_takes_the_spare_first_and_the_centre_never_stops(lab, desks)
 
     def await_step(unit, step):
         def is_there():
-            assert lab.site.prepare("rollout", "status")[0]["state"] != "halted", seen[-1]
-            return seen and seen[-1][unit] == step
+            assert all(each["state"] != "halted" for each in seen), seen[-1]
+            return seen and seen[-1].get(unit) == step
 
         patiently(is_there, f"{unit} to be {step}", PATIENCE_S / PACE, every_s=5)
 
