@@ -134,9 +134,9 @@ class Machine:
         with Image.open(self._sockets / "screen.ppm") as picture:
             return picture.convert("RGB")
 
-    def text(self, language="eng"):
+    def text(self, language="eng", scale=1.5):
         """What can be read off the monitor."""
-        picture = ImageOps.scale(ImageOps.grayscale(self.picture()), 1.5)
+        picture = ImageOps.scale(ImageOps.grayscale(self.picture()), scale)
         picture.save(larger := io.BytesIO(), "PNG", compress_level=1)
         return "".join(_read(larger.getvalue(), language, layout) for layout in LAYOUTS)
 

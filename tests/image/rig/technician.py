@@ -17,10 +17,17 @@ def install(box, *, keep_data=False):
 def copy_recovery_key(box):
     box.await_text("Write it down")
     box.photograph("recovery-key")
-    lines = re.findall(r"\d{6}(?:-\d{6}){3}", box.text().replace(" ", ""))
-    box.recovery_key = "-".join(lines[:2])
+    box.recovery_key = next(
+        filter(None, (_read_key(box.text(scale=each)) for each in (1.5, 2, 1.25, 2.5, 3)))
+    )
     box.type("\n")
     box.answer("from your paper", box.recovery_key)
+
+
+def _read_key(text):
+    """None if a digit was misread, which shows because each group is a multiple of 11."""
+    groups = "-".join(re.findall(r"\d{6}(?:-\d{6}){3}", text.replace(" ", ""))[:2]).split("-")
+    return "-".join(groups) if len(groups) == 8 and all(int(each) % 11 == 0 for each in groups) else None
 
 
 def accept_site(box):
