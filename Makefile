@@ -9,7 +9,7 @@ BIN := .venv/bin
 WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
 
 .DEFAULT_GOAL := help
-.PHONY: help demo test test-install test-system image test-image lint format bench screenshots sounds lock browser services bytecode
+.PHONY: help demo test test-postgres test-install test-system test-cluster image test-image lint format bench screenshots sounds lock browser services bytecode
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-13s %s\n", $$1, $$2}' Makefile
@@ -19,6 +19,14 @@ demo: .venv/.runtime ## Start the demo (GEODATA=folder, MAP=online, PORT=8119, D
 
 test: .venv/.dev node_modules/.package-lock.json browser bytecode ## Run the tests (ARGS="-k name" picks some)
 	$(BIN)/pytest --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder $(ARGS)
+
+test-postgres: .venv/.dev node_modules/.package-lock.json browser bytecode ## Run the gateway's tests again, on PostgreSQL
+	$(BIN)/pytest --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder --postgres $(ARGS)
+
+test-cluster: .venv/.dev browser bytecode ## Install the shipped cluster in network namespaces, and break it (as root)
+	@requirements/install-debian cluster
+	$(BIN)/uv pip install --quiet --python /usr/bin/python3 --target build/patroni -r requirements/cluster.txt
+	tests/system/apart $(BIN)/pytest -m cluster -xv tests/cluster $(ARGS)
 
 test-install: .venv/.dev browser ## Install a wheel and a git URL outside the checkout, and run each one's demo
 	$(BIN)/pytest --numprocesses 2 -m install tests/install
@@ -44,7 +52,7 @@ lint: .venv/.dev node_modules/.package-lock.json ## Check style, types, imports 
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	shellcheck --external-sources $$(grep -rlE '^(#!/bin/sh|# shellcheck shell)' image systemd requirements)
+	shellcheck --external-sources $$(grep -rlE '^(#!/bin/sh|# shellcheck shell)' image systemd requirements appliance/gateway/deployment)
 	$(WITH_NODE) node_modules/.bin/biome ci --error-on-warnings
 
 format: .venv/.dev node_modules/.package-lock.json ## Reformat Python, JavaScript and CSS
@@ -65,6 +73,7 @@ sounds: .venv/.dev ## Record the chime and the spoken phrases again (needs Open 
 lock: .venv/.dev ## Pin the Python dependencies again
 	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -o requirements/runtime.txt
 	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate --group dev -c requirements/runtime.txt -o requirements/dev.txt
+	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate --group cluster -o requirements/cluster.txt
 
 browser:
 	@requirements/install-debian test

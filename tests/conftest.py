@@ -1,10 +1,13 @@
 import fcntl
 import os
 from contextlib import closing
+from unittest.mock import patch
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from appliance.gateway.settings import GatewayFolder
+from tests.support import postgres
 from tests.support.aging import bare_desk
 from tests.support.browser import Screens, chromium
 from tests.support.commands import results
@@ -20,9 +23,29 @@ settings.load_profile("seeded")
 SLOW_FOLDERS = ("browser", "end_to_end", "cli")
 
 
-def pytest_collection_modifyitems(items):
+def pytest_addoption(parser):
+    parser.addoption("--postgres", action="store_true", help="give every gateway a PostgreSQL database")
+
+
+def pytest_collection_modifyitems(config, items):
     """The long files first, so that the workers end together on short ones."""
+    if config.getoption("postgres"):
+        items[:] = [item for item in items if not item.get_closest_marker("only_sqlite")]
     items.sort(key=lambda item: item.path.parent.name not in SLOW_FOLDERS)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _database_of_the_run(request):
+    if not request.config.getoption("postgres"):
+        yield
+        return
+    set_up = GatewayFolder.set_up
+
+    def on_postgres(path, values):
+        return set_up(path, {**values, "database": values.get("database") or postgres.database_for(path)})
+
+    with postgres.Server() as postgres.of_the_run, patch.object(GatewayFolder, "set_up", on_postgres):
+        yield
 
 
 @pytest.fixture(scope="session")

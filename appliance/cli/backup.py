@@ -47,6 +47,8 @@ def backup() -> None:
 def create(path: Path) -> None:
     """Make a backup now, and read it back. The process may be running."""
     folder = either_folder(path)
+    if isinstance(folder, GatewayFolder) and folder.settings.database:
+        raise InputError("a PostgreSQL database is backed up on its own machines: see docs/gateway.md")
     with closing(folder.store()) as store:
         made = making.make(Source.of(folder))
         _print(made)

@@ -6,7 +6,15 @@ from typing import Any
 
 import click
 
-from appliance.cli.options import F, certificate_option, desk_option, key_option, map_option, pack_option
+from appliance.cli.options import (
+    F,
+    certificate_option,
+    desk_option,
+    environment_option,
+    key_option,
+    map_option,
+    pack_option,
+)
 from appliance.cli.output import result, tell
 from appliance.desk.enrolment import enrolling
 from appliance.desk.pair import kit
@@ -38,6 +46,7 @@ class Choices:
     base_map: str
     simulated_pins: bool
     status_port: int | None
+    environment: str | None = None
 
     def check(self) -> None:
         if self.pack:
@@ -48,7 +57,8 @@ class Choices:
 
     def settings(self) -> dict[str, object]:
         console = {"listen": self.listen, "certificate": self.certificate, "key": self.key}
-        return {"gateways": self.gateways, "pack": self.pack, "map": self.base_map, "console": console}
+        maps = {"pack": self.pack, "map": self.base_map}
+        return {"environment": self.environment, "gateways": self.gateways, **maps, "console": console}
 
     def wiring(self) -> dict[str, object]:
         return {
@@ -78,6 +88,7 @@ def _choices(command: F) -> F:
         key_option,
         pack_option,
         map_option,
+        environment_option,
         click.option("--simulated-pins", is_flag=True, help="For a trial on a machine with no GPIO."),
         click.option(
             "--status-port", type=int, help="A loopback port on which the bridge reports its outputs."

@@ -4,7 +4,15 @@ from pathlib import Path
 
 import click
 
-from appliance.cli.options import certificate_option, gateway_option, key_option, map_option, pack_option
+from appliance.cli.options import (
+    certificate_option,
+    database_option,
+    environment_option,
+    gateway_option,
+    key_option,
+    map_option,
+    pack_option,
+)
 from appliance.cli.output import tell
 from appliance.gateway.settings import GatewayFolder
 from appliance.geo.pack import Pack
@@ -27,6 +35,8 @@ def gateway() -> None:
 @key_option
 @pack_option
 @map_option
+@database_option
+@environment_option
 def init(
     path: Path,
     url: str,
@@ -37,6 +47,8 @@ def init(
     key: str | None,
     pack: str | None,
     base_map: str,
+    database: str | None = None,
+    environment: str | None = None,
 ) -> None:
     """Make the settings, the store and its key."""
     if GatewayFolder.is_set_up(path):
@@ -48,6 +60,8 @@ def init(
     GatewayFolder.set_up(
         path,
         {
+            "environment": environment,
+            "database": database,
             "pack": pack,
             "map": base_map,
             "callers": {"url": url, "listen": listen, "certificate": certificate, "key": key},

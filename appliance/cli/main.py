@@ -13,6 +13,7 @@ from appliance.runtime.errors import InputError, RefusedError, explain
 # Each is a module here that defines a command of the same name.
 COMMANDS = (
     *("demo", "geo", "gateway", "authority", "centre", "caller", "register"),
+    *("database", "cluster", "provider"),
     *("operator", "maintenance", "release", "rollout", "flash", "support", "box"),
     *("unit", "desk", "pair", "clock", "quake", "doctor", "staff", "audit", "backup", "serve"),
 )

@@ -30,6 +30,12 @@ key_option = click.option("--key", type=FILE, help="Its private key (PEM).")
 pack_option = click.option(
     "--pack", type=click.Path(exists=True, resolve_path=True), help="A pack from `hinomi geo import`."
 )
+environment_option = click.option(
+    "--environment",
+    type=click.Choice(["live", "test"]),
+    help="A test one is marked on every screen, and links to nothing live.",
+)
+database_option = click.option("--database", metavar="URL", help="A PostgreSQL database, in place of SQLite.")
 map_option = click.option(
     "--map",
     "base_map",

@@ -3,11 +3,15 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
+from functools import cached_property
 
 from flask import Blueprint
 from peewee import Database
 
 from appliance.gateway.calls.exchange import Reaction
+from appliance.gateway.cluster.duty import Duty
+from appliance.gateway.cluster.mesh import Mesh
+from appliance.gateway.cluster.node import Node
 from appliance.gateway.mail.operations import Operations
 from appliance.gateway.register.addresses import AddressBook
 from appliance.gateway.register.directory import Directory
@@ -29,6 +33,19 @@ class Grounds:
     addresses: AddressBook
     directory: Directory
     operations: Operations
+    member: Node | None = None  # left out, this is a gateway on its own
+
+    @cached_property
+    def node(self) -> Node:
+        return self.member or Node(self.settings, self.store)
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.node.mesh
+
+    @property
+    def duty(self) -> Duty:
+        return self.node.duty
 
     @property
     def settings(self) -> GatewaySettings:

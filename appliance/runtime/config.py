@@ -62,6 +62,7 @@ def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
     return folder / path
 
 
+Environment = Literal["live", "test"]
 Listen = Annotated[Address, BeforeValidator(_parse_address)]
 LocalPath = Annotated[Path, AfterValidator(_beside_the_file)]
 Origin = Annotated[
@@ -108,6 +109,8 @@ class Site(Settings):
     updates: Updates | None = None  # only on the image
     pack: LocalPath | None = None
     map: Literal["pack", "online"] = "pack"
+    # A test environment is marked on every screen, and links to nothing that is live.
+    environment: Environment = "live"
     # Marks every page as a demo, and lets the demo's home page at this origin frame it.
     demo_home: Origin | None = None
 

@@ -7,6 +7,10 @@ class InputError(Exception):
     """Something an operator gave us is wrong. The message says what, and what to do."""
 
 
+class StoreError(InputError):
+    """The store cannot be used just now. A write is then not to be counted on, and is safe to repeat."""
+
+
 class RefusedError(Exception):
     """A final no. Pages translate the code; the reason is for whoever reads the wire."""
 

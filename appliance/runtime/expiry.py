@@ -85,8 +85,8 @@ class Rounds:
         self._asked = self._times_asked()
         self._time = TrustedTime()
 
-    def tasks(self) -> list[serving.Task]:
-        return [serving.every(_CHECK_S, self.make_round), serving.every(SCRUB_S, self.scrub)]
+    def tasks(self, every: serving.Every = serving.every) -> list[serving.Task]:
+        return [every(_CHECK_S, self.make_round), every(SCRUB_S, self.scrub)]
 
     def make_round(self) -> None:
         asked = self._times_asked()

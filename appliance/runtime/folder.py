@@ -8,7 +8,7 @@ from appliance.runtime import config, journal
 from appliance.runtime.config import Site
 from appliance.runtime.errors import InputError
 from appliance.runtime.keys import create_key, derive, read_key
-from appliance.runtime.store import Store
+from appliance.runtime.store import Store, StoreError
 
 S = TypeVar("S", bound=Site)
 
@@ -34,11 +34,18 @@ class Folder(Generic[S]):
     @classmethod
     def set_up(cls, path: Path, values: Mapping[str, object]) -> Self:
         """Write the settings, and make the key and the store unless they are there."""
-        config.save(path / f"{cls.role}.toml", values, cls.model)
+        file = path / f"{cls.role}.toml"
+        is_new = not file.exists()
+        config.save(file, values, cls.model)
         folder = cls(path)
         if not (path / f"{cls.role}.db").exists():
             create_key(folder.settings.store_key)
-        folder.store(create=True).close()
+        try:
+            folder.store(create=True).close()
+        except StoreError:
+            if is_new:
+                file.unlink()  # so that it can be tried again
+            raise
         return folder
 
     def store(self, *, create: bool = False) -> Store:

@@ -4,6 +4,7 @@ Everything else uses the standard library's threads, queues and sockets, which `
 """
 
 import logging
+import math
 import os
 import socket
 import ssl
@@ -12,8 +13,11 @@ import time
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cache
 from typing import NamedTuple, NoReturn, TypeVar
 from wsgiref.types import WSGIApplication
+
+from appliance.runtime.porch import Porch
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -113,15 +117,17 @@ def serve(
     app: WSGIApplication,
     tls: Callable[[], ssl.SSLContext] | None,
     side_door: SideDoor | None = None,
+    porch: Porch | None = None,
 ) -> NoReturn:
     """Answer HTTP and WebSocket connections for ever.
 
     eventlet's own loop shakes hands inside `accept`, where one reset connection ends the server.
     """
     import eventlet
-    from eventlet.websocket import RFC6455WebSocket
 
-    RFC6455WebSocket._apply_mask = staticmethod(_unmask)
+    _adapt_websockets()
+    if porch:
+        eventlet.spawn_n(_keep_sweeping, porch)
     while True:
         try:
             connection, peer = listener.accept()
@@ -132,9 +138,29 @@ def serve(
             if tls and _has_hung_up(connection):
                 connection.close()
             else:
-                eventlet.spawn_n(_converse, connection, peer, app, tls, side_door)
+                eventlet.spawn_n(_converse, connection, peer, app, tls, side_door, porch)
                 # One for each turn of the hub. A fleet that all shook hands at once would all time out.
                 time.sleep(0)
+
+
+@cache
+def _adapt_websockets() -> None:
+    from eventlet.websocket import RFC6455WebSocket
+
+    read_frame = RFC6455WebSocket._recv_frame
+
+    def read_frame_in_turn(*arguments: object, **options: object) -> object:
+        time.sleep(0)  # a socket that is always ready would never let another in
+        return read_frame(*arguments, **options)
+
+    RFC6455WebSocket._apply_mask = staticmethod(_unmask)
+    RFC6455WebSocket._recv_frame = read_frame_in_turn
+
+
+def _keep_sweeping(porch: Porch) -> NoReturn:
+    while True:
+        time.sleep(1)
+        porch.sweep()
 
 
 def _has_hung_up(connection: socket.socket) -> bool:
@@ -155,10 +181,12 @@ def _converse(
     app: WSGIApplication,
     tls: Callable[[], ssl.SSLContext] | None,
     side_door: SideDoor | None = None,
+    porch: Porch | None = None,
 ) -> None:
     import eventlet
     from eventlet import wsgi
 
+    porch = porch or Porch(patience_s=math.inf)
     try:
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         connection.settimeout(IDLE_S)
@@ -168,8 +196,14 @@ def _converse(
                 if side_door and _offers(connection, side_door.protocol):
                     tls, app = side_door.tls, side_door.app
                 connection = tls().wrap_socket(connection, server_side=True, do_handshake_on_connect=False)
+                porch.enter(connection)
                 connection.do_handshake()
             environ[PEER_CERTIFICATE] = connection.getpeercert(binary_form=True)
+        if environ.get(PEER_CERTIFICATE):
+            porch.leave(connection)
+        else:
+            porch.enter(connection)
+            app = porch.around(app, connection)
         # No access log: a caller's URL is their password.
         server = wsgi.Server(
             connection,
@@ -185,6 +219,7 @@ def _converse(
     except OSError as error:
         log.debug("a connection from %s ended: %s", peer[0], type(error).__name__)
     finally:
+        porch.leave(connection)
         connection.close()
 
 

@@ -5,6 +5,7 @@ import os
 import resource
 import signal
 import socket
+import ssl
 import threading
 import time
 from collections.abc import Callable, Iterable
@@ -15,20 +16,26 @@ from wsgiref.types import WSGIApplication
 from appliance.runtime import collector, green
 from appliance.runtime.config import Address, WebPort
 from appliance.runtime.errors import InputError
+from appliance.runtime.porch import Porch
 from appliance.runtime.store import StoreError
 from appliance.runtime.tls import ServerTls
 
 log = logging.getLogger(__name__)
 Task = Callable[[], object]
+Every = Callable[[float, Callable[[], object]], Task]
 BACKLOG = 2048
 OPEN_FILES = 65536
 
 
 def listen(
-    address: Address, app: WSGIApplication, tls: ServerTls | None, side_door: green.SideDoor | None = None
+    address: Address,
+    app: WSGIApplication,
+    tls: Callable[[], ssl.SSLContext] | None,
+    side_door: green.SideDoor | None = None,
+    porch: Porch | None = None,
 ) -> Task:
     """Bind now, so that a port in use is reported before anything starts."""
-    return partial(green.serve, bind(address), app, tls, side_door)
+    return partial(green.serve, bind(address), app, tls, side_door, porch)
 
 
 def bind(address: Address) -> socket.socket:
@@ -43,10 +50,9 @@ def bind(address: Address) -> socket.socket:
     return listener
 
 
-def listen_for_browsers(port: WebPort, app: WSGIApplication) -> Task:
-    return listen(
-        port.listen, app, ServerTls(port.certificate, port.key) if port.certificate and port.key else None
-    )
+def listen_for_browsers(port: WebPort, app: WSGIApplication, porch: Porch | None = None) -> Task:
+    tls = ServerTls(port.certificate, port.key) if port.certificate and port.key else None
+    return listen(port.listen, app, tls, porch=porch)
 
 
 def every(seconds: float, work: Callable[[], object]) -> Task:

@@ -37,6 +37,7 @@ Stage = Literal[
 
 class MailSettings(Settings):
     host: str = Field(pattern=r"^[A-Za-z0-9._:-]{1,253}$")
+    subject_mark: str = Field("", max_length=40)  # before every subject
     port: int = Field(default=587, ge=1, le=65535)
     sender: str
     security: Literal["starttls", "tls", "none"] = "starttls"
@@ -91,7 +92,9 @@ class Connection:
         """Returns once the server has taken the mail."""
         if not (recipient := _as_sent(to)):
             raise MailError("recipient", "not a mail address", permanent=True)
-        message = _compose(self._settings.sender, recipient, subject, body, message_id)
+        message = _compose(
+            self._settings.sender, recipient, self._settings.subject_mark + subject, body, message_id
+        )
         if self._server:
             try:
                 return self._hand_over(self._server, recipient, message)

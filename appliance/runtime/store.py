@@ -1,48 +1,28 @@
-"""Encrypted SQLite with one writer, which commits in batches.
+"""A store: one writer, which commits in batches, over SQLite or PostgreSQL.
 
 Models are bound to no database: every query is given the `db` of the transaction that it belongs to.
 """
 
 import logging
-import os
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
-from peewee import Database, DatabaseError, IntegrityError, InterfaceError
-from playhouse.migrations import Runner
-from playhouse.sqlcipher_ext import SqlCipherDatabase
-from sqlcipher3 import dbapi2 as sqlcipher
+from peewee import Database
 
-from appliance.runtime.errors import InputError
-from appliance.runtime.green import offload
-from appliance.runtime.tenancy import Tenancy
+from appliance.runtime.errors import StoreError as StoreError
+from appliance.runtime.sqlite import Sqlite
+from appliance.runtime.sqlite import copy_store as copy_store
+from appliance.runtime.sqlite import migrate as migrate
+from appliance.runtime.sqlite import peeking as peeking
 
 T = TypeVar("T")
-BUSY_S = 2  # how long to wait for another process
-REBUILT_PAGES = 1000  # as many as SQLite writes in one of its own checkpoints
-_FAILURES = (DatabaseError, InterfaceError, sqlcipher.Error)
-_READING_PRAGMAS = (
-    ("cipher_log_level", "NONE"),
-    ("temp_store", "memory"),  # temporary files would not be encrypted
-)
-_PRAGMAS = (
-    *_READING_PRAGMAS,
-    ("journal_mode", "wal"),
-    ("synchronous", "full"),  # NORMAL loses acknowledged commits in a power cut
-    ("secure_delete", "on"),
-    ("foreign_keys", "on"),
-)
 
 # At debug level peewee logs each query's values, which are personal.
 logging.getLogger("peewee").setLevel(logging.WARNING)
-
-
-class StoreError(InputError):
-    """The store cannot be used just now, and nothing was written."""
 
 
 class Storage(Protocol):
@@ -51,6 +31,26 @@ class Storage(Protocol):
     def reading(self) -> AbstractContextManager[Database]: ...
 
     def write(self, work: Callable[[Database], T]) -> T: ...
+
+
+class Engine(Protocol):
+    """The database beneath. Its transactions raise `StoreError` when it fails."""
+
+    def reading(self) -> AbstractContextManager[Database]: ...
+
+    def writing(self) -> AbstractContextManager[Database]:
+        """The only writer among all processes. What it wrote is on disk when it ends."""
+
+    def is_failure(self, error: Exception) -> bool:
+        """Of the database, as against a mistake in one piece of work."""
+
+    def scrub(self) -> bool: ...
+
+    def rebuild(self) -> bool: ...
+
+    def is_scrubbed(self) -> bool: ...
+
+    def close(self) -> None: ...
 
 
 @dataclass
@@ -63,38 +63,30 @@ class _Job:
 
 class Store:
     def __init__(
-        self, path: Path, key: bytes, migrations: Mapping[str, Path], *, create: bool = False
+        self,
+        path: Path | Engine,
+        key: bytes = b"",
+        migrations: Mapping[str, Path] | None = None,
+        *,
+        create: bool = False,
     ) -> None:
-        """Open the store, and apply each named folder of migrations."""
-        if create:
-            os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
-        elif not path.is_file():
-            raise StoreError(f"{path}: there is no store here")
-        self._tenancy = Tenancy.shared(path.parent)
-        self._log = path.with_name(f"{path.name}-wal")
-        self._writer = _connect(path, key)
-        self._reader = _connect(path, key)
+        """Open an SQLite file and apply each named folder of migrations, or take an engine that is open."""
+        self.engine = Sqlite(path, key, migrations or {}, create=create) if isinstance(path, Path) else path
         self._turn = threading.Lock()
         self._queue: list[_Job] = []
-        try:
-            migrate(self._writer, migrations)
-        except _FAILURES as error:
-            raise StoreError(f"{path}: cannot open the store ({error}). Is this its key?") from error
+        self._thread = threading.local()
 
-    @contextmanager
-    def reading(self) -> Iterator[Database]:
-        """One consistent view of what is on disk. Do not wait on anything while holding it."""
-        try:
-            with self._reader.atomic():
-                yield self._reader
-        except _FAILURES as error:
-            raise StoreError(f"cannot read the store: {error}") from error
+    def reading(self) -> AbstractContextManager[Database]:
+        """One consistent view of what is on disk. Do not wait on anything else while holding it."""
+        return self.engine.reading()
 
     def write(self, work: Callable[[Database], T]) -> T:
         """Run `work` all or nothing, and return its result once that is on disk.
 
         Whoever gets the turn commits everything queued meanwhile, so a slow disk costs one sync a batch.
         """
+        if not getattr(self._thread, "may_write", lambda: True)():
+            raise StoreError("this work has passed to another node")
         job = _Job(work)
         self._queue.append(job)
         with self._turn:
@@ -106,37 +98,24 @@ class Store:
         result: T = job.result
         return result
 
+    @contextmanager
+    def fenced(self, may_write: Callable[[], bool]) -> Iterator[None]:
+        """Meanwhile each write of this thread asks first, so that a long round stops when it should."""
+        self._thread.may_write = may_write
+        try:
+            yield
+        finally:
+            del self._thread.may_write
+
     def scrub(self) -> bool:
-        """Empty the write-ahead log, where what was erased lives on. False if a reader was in the way."""
+        """Empty the write-ahead log, where what was erased lives on. False if that could not be done."""
         with self._turn:
-            connection = self._writer.connection()
-            try:
-                # Most of the work first, and no waiting: a call may be queued behind this.
-                offload(lambda: connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone())
-                connection.execute("PRAGMA busy_timeout = 50")
-                busy, *_ = offload(lambda: connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone())
-            except _FAILURES:
-                return False
-            finally:
-                connection.execute(f"PRAGMA busy_timeout = {BUSY_S * 1000}")
-        return not busy
+            return self.engine.scrub()
 
     def rebuild(self) -> bool:
-        """Write a small store afresh. Follow it with `scrub`. False if it is too large, or was busy.
-
-        Now and then SQLite moves a row between pages and leaves a copy in the old one's unused space, where
-        `secure_delete` never looks. Only this removes such a copy, and it holds up every write meanwhile.
-        """
+        """Write a small store afresh. Follow it with `scrub`. False if it is too large, or was busy."""
         with self._turn:
-            connection = self._writer.connection()
-            try:
-                used = "SELECT page_count - freelist_count FROM pragma_page_count, pragma_freelist_count"
-                if connection.execute(used).fetchall()[0][0] > REBUILT_PAGES:
-                    return False
-                offload(lambda: connection.execute("VACUUM"))
-            except _FAILURES:
-                return False
-        return True
+            return self.engine.rebuild()
 
     def purge(self) -> None:
         """Leave as little as we can of what was just erased."""
@@ -144,93 +123,31 @@ class Store:
         self.scrub()
 
     def is_scrubbed(self) -> bool:
-        """Whether nothing has been written, by any process, since the last `scrub` that succeeded."""
-        return not self._log.exists() or self._log.stat().st_size == 0
+        """Whether a `scrub` has nothing left to do."""
+        return self.engine.is_scrubbed()
 
     def close(self) -> None:
-        self._reader.close()
-        self._writer.close()
-        self._tenancy.close()
+        self.engine.close()
 
     def _commit(self, batch: list[_Job]) -> None:
-        db = self._writer
         try:
-            # Only these two can wait: for another process's lock, and for the disk.
-            connection = db.connection()
-            offload(lambda: connection.execute("BEGIN IMMEDIATE"))
+            with self.engine.writing() as db:
+                for job in batch:
+                    self._attempt(db, job)
+        except StoreError as error:
             for job in batch:
-                self._attempt(job)
-            offload(connection.commit)
-        except _FAILURES as error:
-            for job in batch:
-                job.error = StoreError(f"cannot write to the store: {error}")
-            db.close()  # rolls back; the next batch connects afresh
+                job.error = StoreError(str(error))
         for job in batch:
             job.done = True
 
-    def _attempt(self, job: _Job) -> None:
+    def _attempt(self, db: Database, job: _Job) -> None:
         """One job's mistake is its own; a failure of the database is the whole batch's."""
-        self._writer.execute_sql("SAVEPOINT job")
+        db.execute_sql("SAVEPOINT job")
         try:
-            job.result = job.work(self._writer)
+            job.result = job.work(db)
         except Exception as error:
-            if isinstance(error, _FAILURES) and not isinstance(error, IntegrityError):
+            if self.engine.is_failure(error):
                 raise
             job.error = error
-            self._writer.execute_sql("ROLLBACK TO job")
-        self._writer.execute_sql("RELEASE job")
-
-
-def migrate(db: Database, migrations: Mapping[str, Path]) -> None:
-    for name, folder in migrations.items():
-        Runner(db, str(folder), table_name=f"{name}_migration").up()
-
-
-def copy_store(path: Path, key: bytes, target: Path) -> None:
-    """One moment of a store that may be in use, under the same key. It blocks this process, and no writer."""
-    if not path.is_file():
-        raise StoreError(f"{path}: there is no store here")
-    os.close(os.open(target, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600))
-    try:
-        with closing(_connect(path, key)) as source:
-            source.execute_sql("ATTACH ? AS copy KEY ?", (str(target), f"x'{key.hex()}'"))
-            source.execute_sql("PRAGMA copy.journal_mode = off")
-            # Row by row and not page by page, so that nothing of what was erased comes along.
-            with source.atomic():
-                source.execute_sql("SELECT sqlcipher_export('copy')").fetchone()
-        with closing(_connect(target, key)) as copy:
-            (finding,) = copy.execute_sql("PRAGMA quick_check(1)").fetchone()
-    except _FAILURES as error:
-        raise StoreError(f"{path}: cannot copy the store ({error})") from error
-    if finding != "ok":
-        raise StoreError(f"{path}: the store is damaged ({finding})")
-
-
-@contextmanager
-def peeking(path: Path, key: bytes) -> Iterator[Database]:
-    """Read a store that may be in use or another user's, and neither make nor change a file."""
-    if not path.is_file():
-        raise StoreError(f"{path}: there is no store here")
-    path = path.resolve()
-    # Even read-only, SQLite makes these two unless it is told that nobody writes. Without them nobody does.
-    has_log = all(path.with_name(path.name + ending).exists() for ending in ("-wal", "-shm"))
-    uri = f"{path.as_uri()}?mode=ro&{'readonly_shm' if has_log else 'immutable'}=1"
-    try:
-        with closing(_connect(uri, key, _READING_PRAGMAS)) as db:
-            yield db
-    except _FAILURES as error:
-        raise StoreError(f"{path}: cannot read the store ({error})") from error
-
-
-def _connect(place: Path | str, key: bytes, pragmas: Sequence[tuple[str, str]] = _PRAGMAS) -> Database:
-    """To a path, or to a `file:` URI."""
-    db: Database = SqlCipherDatabase(
-        str(place),
-        uri=isinstance(place, str),
-        passphrase=f"x'{key.hex()}'",
-        pragmas=pragmas,
-        thread_safe=False,
-        check_same_thread=False,
-        timeout=BUSY_S,
-    )
-    return db
+            db.execute_sql("ROLLBACK TO job")
+        db.execute_sql("RELEASE job")

@@ -1,5 +1,6 @@
-"""Counting failed guesses."""
+"""Counting failed guesses, and pacing those who ask too much."""
 
+import math
 import time
 from collections import OrderedDict
 from collections.abc import Callable
@@ -39,3 +40,34 @@ class Throttle:
         now = self._clock()
         opened, count = self._failures.get(source, (now, 0))
         return (opened, count) if now - opened < self.window_s else (now, 0)
+
+
+class Pace:
+    """Lets each source go at `rate` a second, after a burst. It only says how long to wait."""
+
+    def __init__(
+        self,
+        rate: float,
+        burst_s: float = 10,
+        *,
+        sources: int = 50_000,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._rate = rate
+        self._burst_s = burst_s
+        self._sources = sources
+        self._clock = clock
+        self._paid_until: OrderedDict[str, float] = OrderedDict()
+
+    def wait_s(self, source: str) -> float:
+        return max(self._paid_until.get(source, -math.inf) - self._clock() - self._burst_s, 0)
+
+    def spend(self, source: str, cost: float = 1) -> float:
+        """Returns how long to wait first."""
+        wait_s = self.wait_s(source)
+        self._paid_until[source] = (
+            max(self._paid_until.pop(source, -math.inf), self._clock()) + cost / self._rate
+        )
+        if len(self._paid_until) > self._sources:
+            self._paid_until.popitem(last=False)
+        return wait_s

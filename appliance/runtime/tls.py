@@ -36,7 +36,7 @@ class _Reloading:
                 log.warning("keeping the old certificate: %s", error)
         return self._context
 
-    def _versions(self) -> list[tuple[int, int, int]]:
+    def _versions(self) -> list[object]:
         try:
             return [(s.st_ino, s.st_ctime_ns, s.st_size) for s in map(Path.stat, self._files)]
         except OSError:
@@ -61,6 +61,26 @@ class ClientTls(_Reloading):
     def __init__(self, certificate: Path, key: Path, authority: Path, *, check_hostname: bool = True) -> None:
         load = partial(client_tls, certificate, key, authority, check_hostname=check_hostname)
         super().__init__(load, certificate, key, authority)
+
+
+class PinnedTls(_Reloading):
+    """For peers whose own certificates are listed. Whoever uses it must look at which of them answers."""
+
+    def __init__(self, side: int, certificate: Path, key: Path, pinned: Callable[[], bytes]) -> None:
+        def load() -> ssl.SSLContext:
+            context = _context(side, certificate, key, None)
+            context.check_hostname = False
+            context.verify_mode = ssl.CERT_REQUIRED
+            context.verify_flags |= _NO_CHECK_TIME | ssl.VERIFY_X509_PARTIAL_CHAIN
+            if listed := pinned():
+                context.load_verify_locations(cadata=listed.decode())
+            return context
+
+        self._pinned = pinned
+        super().__init__(load, certificate, key)
+
+    def _versions(self) -> list[object]:
+        return [*super()._versions(), self._pinned()]
 
 
 def client_tls(

@@ -11,6 +11,7 @@ from unittest.mock import ANY
 
 import requests
 
+from tests.support import postgres
 from tests.support.commands import HINOMI
 from tests.support.ports import free_ports
 from tests.support.waiting import eventually
@@ -57,6 +58,8 @@ class Demo:
     def __init__(self, path, *options, command=HINOMI):
         self.path = path
         self.port = free_ports()
+        if database := postgres.database_for(path):
+            options = ("--database", database, *options)
         self._command = [
             *map(
                 str,

@@ -1,11 +1,17 @@
 """What somebody with a store's files and its key could still read, without asking SQLite.
 
 Every page is decrypted, in use or free, and every frame of the write-ahead log, current or not.
+Of PostgreSQL, which promises no more, only the live rows are read.
 """
+
+import re
+import subprocess
 
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
+from appliance.gateway.settings import GatewayFolder
 from appliance.runtime.keys import read_key
+from tests.support.postgres import program
 
 PAGE, SALT, IV, MAC = 4096, 16, 16, 64  # SQLCipher 4
 LOG_HEADER, FRAME_HEADER = 32, 24
@@ -30,8 +36,12 @@ def remains(folder, *texts):
     Keep them short, since a long value is split between pages. Do not have the store open in this process:
     closing its file here would drop SQLite's locks.
     """
-    (store,) = folder.glob("*.db")
-    plain = b"".join(pages(store, read_key(folder / "keys/store.key")))
+    if database := GatewayFolder.is_set_up(folder) and GatewayFolder(folder).settings.database:
+        dump = subprocess.run([program("pg_dump"), database], check=True, capture_output=True).stdout
+        plain = re.sub(rb"\\\\x([0-9a-f]+)", lambda blob: bytes.fromhex(blob[1].decode()), dump)
+    else:
+        (store,) = folder.glob("*.db")
+        plain = b"".join(pages(store, read_key(folder / "keys/store.key")))
     assert b"CREATE TABLE" in plain, "the pages were not decrypted"
     return [text for text in texts if (text.encode() if isinstance(text, str) else text) in plain]
 

@@ -7,4 +7,8 @@ from appliance.cli.folders import either_folder
 
 def sql(folder, statement, *values):
     with closing(either_folder(folder).store()) as store:
-        return store.write(lambda db: db.execute_sql(statement, values).fetchall())
+        return store.write(lambda db: _rows(db.execute_sql(statement.replace("?", db.param), values)))
+
+
+def _rows(cursor):
+    return cursor.fetchall() if cursor.description else []

@@ -167,15 +167,21 @@ def page_setup(html):
     return json.loads(re.search(r'id="setup">(.*?)</script>', html, re.S)[1])
 
 
+def _cookies(jar):
+    return "; ".join(f"{name}={value}" for name, value in jar.items())
+
+
 def csrf_token(html):
     return re.search(r'name="csrf_token" value="([^"]+)"', html)[1]
 
 
 class Phone(Peer):
     def __init__(self, url, authority=None, **options):
-        setup = page_setup(http().get(url, verify=authority or True).text)
+        page = http().get(url, verify=authority or True)
+        setup = page_setup(page.text)
         if authority:
             options["sslopt"] = {"context": _trusting(authority)}
+        options.setdefault("headers", {"Cookie": _cookies(page.cookies)})
         super().__init__(root(url), setup["origin"], {"token": setup["token"]}, **options)
 
     def dial(self, emergency="ambulance", choice="home", **place):
@@ -218,7 +224,7 @@ class Console(Peer):
             self.session, self.page = log_in(url, **login, authority=authority)
         if authority:
             options["sslopt"] = {"context": _trusting(authority)}
-        cookies = "; ".join(f"{name}={value}" for name, value in self.session.cookies.items())
+        cookies = _cookies(self.session.cookies)
         super().__init__(
             root(url), page_setup(self.page.text)["origin"], headers={"Cookie": cookies}, **options
         )

@@ -15,6 +15,7 @@ from appliance.gateway.monitoring import history as fleet_history
 from appliance.gateway.settings import GatewayFolder
 from appliance.runtime import clock
 from appliance.runtime.keys import read_key
+from appliance.runtime.postgres.engine import Postgres
 from appliance.runtime.store import peeking
 
 ROWS = 5000
@@ -43,6 +44,8 @@ def of_fleet(folder: GatewayFolder) -> str:
 
 
 def _store(folder: DeskFolder | GatewayFolder) -> AbstractContextManager[Database]:
+    if isinstance(folder, GatewayFolder) and folder.settings.database:
+        return Postgres(folder.settings.database, {}).reading()
     return peeking(folder.path / f"{folder.role}.db", read_key(folder.settings.store_key))
 
 

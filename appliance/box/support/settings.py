@@ -15,7 +15,16 @@ from appliance.runtime.errors import InputError
 WITHHELD = "[withheld]"
 # A new setting is withheld until it is named here. A key's path is not: somebody may paste the key itself.
 _SHOWN = (
-    *("pack", "map", "demo_home", "backups.folder", "backups.every_hours", "updates.inbox", "updates.run"),
+    *(
+        "pack",
+        "map",
+        "demo_home",
+        "environment",
+        "backups.folder",
+        "backups.every_hours",
+        "updates.inbox",
+        "updates.run",
+    ),
     *("*.listen", "timers.*_s"),
     # desk.toml
     *("gateways", "uplinks.name", "uplinks.interface", "uplinks.source", "uplinks.gateways", "bridge"),
@@ -27,7 +36,7 @@ _SHOWN = (
     "dispatch.url",
     # gateway.toml
     *("callers.url", "scanner", "mail.host", "mail.port", "mail.security", "alerts.*_s", "retention.*_days"),
-    *("reminder_days", "callback_minutes"),
+    *("reminder_days", "callback_minutes", "proxies", "limits.*", "cluster.node", "providers.own"),
     *("quake_feeds.kind", "quake_feeds.name", "quake_feeds.api", "quake_feeds.server", "quake_feeds.*_s"),
     # bridge.toml, which is all wiring
     *("socket", "simulated", "status_port", "devices.*", "outputs.*", "inputs.*", "patterns.*"),

@@ -13,7 +13,7 @@ from appliance.cli.demo import home, stage
 from appliance.cli.demo.mischief import Mischief
 from appliance.cli.demo.stage import Options, Stage
 from appliance.cli.demo.supervisor import READY_S, Supervisor
-from appliance.cli.options import map_option
+from appliance.cli.options import database_option, map_option
 from appliance.cli.output import tell
 from appliance.desk.pair.asking import ask_own_desk
 from appliance.desk.settings import DeskFolder
@@ -61,6 +61,7 @@ WATCH_S = 0.1
 @click.option(
     "--dispatch/--no-dispatch", default=True, help="Whether the desks have dispatch control, as they do."
 )
+@database_option
 def demo(
     path: Path,
     port: int,
@@ -70,6 +71,7 @@ def demo(
     timers: tuple[tuple[str, float], ...],
     spare: bool,
     dispatch: bool,
+    database: str | None = None,
 ) -> None:
     """Run a gateway and two centres, to try a call in a browser."""
     path.mkdir(parents=True, exist_ok=True)
@@ -82,7 +84,9 @@ def demo(
         summary.unlink(missing_ok=True)
         try:
             _perform(
-                stage.build(path, port, Options(geodata, base_map, scanner, dict(timers), spare, dispatch)),
+                stage.build(
+                    path, port, Options(geodata, base_map, scanner, dict(timers), spare, dispatch, database)
+                ),
                 summary,
             )
         finally:

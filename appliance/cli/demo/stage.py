@@ -189,6 +189,7 @@ class Options:
     timers: dict[str, float]
     spare: bool = True
     dispatch: bool = True
+    database: str | None = None
 
     def timers_of(self, model: type[BaseModel]) -> dict[str, float]:
         return {name: seconds for name, seconds in self.timers.items() if name in model.model_fields}
@@ -209,7 +210,8 @@ def build(path: Path, port: int, options: Options) -> Stage:
         DESKS if options.spare else SINGLES,
         options.dispatch,
     )
-    _build_gateway(stage, {**site, "scanner": options.scanner, "timers": options.timers_of(GatewayTimers)})
+    chosen = {"scanner": options.scanner, "database": options.database}
+    _build_gateway(stage, {**site, **chosen, "timers": options.timers_of(GatewayTimers)})
     for account in cast.staff(DESKS[0].centre):
         stage.secrets.setdefault(account.user, secrets.token_urlsafe(9))
     for desk in stage.desks:

@@ -10,6 +10,7 @@ from appliance.rules.facts import Fact
 from appliance.rules.places import Point
 from appliance.rules.transcript import Line
 
+TEST = "試験環境：本物の通報ではありません"
 DEMO = "デモ：本物の通報ではありません"
 
 
@@ -60,6 +61,7 @@ class Imprint(Fact):
 
     centre_name: str
     demo: bool
+    test: bool = False  # of a test environment
     at: AwareDatetime
 
 

@@ -39,8 +39,8 @@ class Press:
         return CallSheet(centre=centre, call=call, inside=inside, lines=tuple(filter(None, lines)))
 
     def imprint(self) -> Imprint:
-        demo = self._settings.demo_home is not None
-        return Imprint(centre_name=self._identity.centre_name, demo=demo, at=clock.now())
+        demo, test = self._settings.demo_home is not None, self._settings.environment == "test"
+        return Imprint(centre_name=self._identity.centre_name, demo=demo, test=test, at=clock.now())
 
     def pdf(self, document: Document) -> bytes:
         """Waits for a child process, and raises `ErrandError` if that fails."""

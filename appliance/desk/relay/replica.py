@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import Annotated
 
@@ -30,6 +30,7 @@ SOURCE = "gateway"
 
 class _Body(BaseModel):
     events: list[Event]
+    early: list[Event] = []
     probes: list[Probe] = []
     faults: list[str] = []
     revoked: list[str] = []
@@ -50,6 +51,8 @@ class CallReplica:
     hear_of_units: Callable[[list[str], list[str]], None] = lambda *_: None  # the revoked, and the alive
     hear_orders: Callable[[Orders], None] = lambda _: None
     hear_of_quakes: Callable[[JsonValue], None] = lambda _: None
+    _ventured: set[str] = field(default_factory=set)  # events that were sent before their call was settled
+    _unknown: set[str] = field(default_factory=set)  # early calls that the gateway has since forgotten
 
     def cursor(self) -> Cursor:
         with self.store.reading() as db:
@@ -57,12 +60,17 @@ class CallReplica:
 
     def take_page(self, page: Page) -> None:
         body = _Body.model_validate(page.body)
-        events, probes = body.events, self.probes.new(body.probes) if self.probes else []
-        self.hear_of_quakes(body.quakes)
+        if "quakes" in page.body:  # otherwise they come by another link
+            self.hear_of_quakes(body.quakes)
         self.hear_of_units(body.revoked, body.alive)
         self.hear_orders(body.orders or Orders())
         if Fault.PACK in body.faults:
             self.report(Fault.PACK)
+        self._take_settled(page, body)
+        self._take_early(body.early)
+
+    def _take_settled(self, page: Page, body: _Body) -> None:
+        events, probes = body.events, self.probes.new(body.probes) if self.probes else []
         if page.reset:
             log.warning("the gateway's feed is not the one we were following; reading it from the start")
         elif not (events or probes):
@@ -92,20 +100,49 @@ class CallReplica:
         if signal.name == "here":
             self.hear_caller(Here.model_validate(signal.body))
         elif signal.name == "early":
-            event = Event.model_validate(signal.body)
-            self._write(lambda db: self._keep(db, [event], Standing.EARLY))
-            self.report(Fault.GATEWAY_STORE)
+            self._take_early([Event.model_validate(signal.body)])
+        elif signal.name == "refused":  # by another provider, after ours had taken it
+            event = Event.model_validate(signal.body["event"])
+            self.take_refusal(event, Receipt.model_validate(signal.body["receipt"]))
 
     def outbox(self) -> list[Event]:
+        """Answers to a call that the gateway has not stored go last, since it may have forgotten it."""
         with self.store.reading() as db:
-            # The gateway would refuse an answer to a call that it forwarded but has not stored yet.
-            is_settled = cache(partial(records.is_settled, db))
-            return [event for event in journal.outbox(db) if is_settled(event.subject)]
+            waiting, is_settled = journal.outbox(db), cache(partial(records.is_settled, db))
+            sure = [event for event in waiting if is_settled(event.subject)]
+            unsure = [
+                each for each in waiting if not (is_settled(each.subject) or each.subject in self._unknown)
+            ]
+        self._ventured.intersection_update(event.id for event in waiting)
+        self._ventured.update(event.id for event in unsure)
+        self._unknown.intersection_update(event.subject for event in waiting)
+        return sure + unsure
 
-    def take_refusal(self, event: Event, receipt: Receipt) -> None:
+    def take_refusal(self, event: Event, receipt: Receipt) -> bool:
+        if receipt.code == "no-such-call" and event.id in self._ventured:
+            if event.subject in self._unknown and self._is_settled(event.subject):
+                self._ventured.remove(event.id)
+            self._unknown.add(event.subject)
+            return True
         log.error("the gateway refused %s: %s", event.id, receipt.reason)
         self._write(lambda db: records.mark_refused(db, self.desk, event))
         self.report(Fault.REFUSED)
+        return False
+
+    def _is_settled(self, call_id: str) -> bool:
+        with self.store.reading() as db:
+            return records.is_settled(db, call_id)
+
+    def _take_early(self, events: Sequence[Event]) -> None:
+        if not events:
+            return
+        self._unknown.difference_update(event.subject for event in events)
+        with self.store.reading() as db:
+            news = [event for event in events if journal.find(db, event.id) is None]
+        for some in chunked(news, self.events_a_write):
+            self._write(partial(self._keep, events=some, standing=Standing.EARLY))
+        if news:
+            self.report(Fault.GATEWAY_STORE)
 
     def _keep(self, db: Database, events: Sequence[Event], standing: Standing) -> None:
         latest = {call.id: call for event in events if (call := records.keep(db, self.desk, event, standing))}

@@ -1,6 +1,7 @@
 """The imports that registrars ask of a running gateway, which go on behind their pages."""
 
 import threading
+from collections import ChainMap
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 
@@ -33,6 +34,7 @@ class Clerk:
         self._importer = Importer(grounds.store)
         self._turns = threading.Semaphore(AT_ONCE)
         self._reading: dict[str, int] = {}  # each one's percent
+        self._read_elsewhere = grounds.mesh.gossip("imports", dict[str, int], lambda: self._reading)
 
     def receive(self, department: str, actor: Actor, upload: Iterable[bytes]) -> Import:
         take_turn(self._turns)
@@ -92,9 +94,10 @@ class Clerk:
             self._importer.stage(plan, worker, lambda percent: self._reading.update({plan.id: percent}))
 
     def _shown(self, db: Database, plan: Plan) -> Import:
-        if plan.stage == "reading" and plan.id not in self._reading:
+        reading = ChainMap(self._reading, *self._read_elsewhere().values())
+        if plan.stage == "reading" and plan.id not in reading:
             plan = plan.at_stage("refused", preview=Preview(failure=INTERRUPTED))
-        percent = self._reading.get(plan.id, 0)
+        percent = reading.get(plan.id, 0)
         if plan.stage == "applying":
             applied = plans.next_part(db, plan.id)
             percent = 100 if applied is None else 100 * applied // plan.parts

@@ -3,7 +3,6 @@
 from appliance.gateway.bulk.clerk import Clerk
 from appliance.gateway.bulk.routes import export_routes, import_routes
 from appliance.gateway.features import Feature, Grounds
-from appliance.runtime import serving
 
 ROUND_S = 0.5
 
@@ -12,5 +11,5 @@ def feature(grounds: Grounds) -> Feature:
     clerk = Clerk(grounds)
     return Feature(
         registrar_routes=[import_routes(grounds, clerk), export_routes(grounds)],
-        tasks=[serving.every(ROUND_S, clerk.make_round)],
+        tasks=[grounds.duty.every(ROUND_S, clerk.make_round)],
     )

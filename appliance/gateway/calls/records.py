@@ -2,8 +2,10 @@
 
 from datetime import datetime, timedelta
 
-from peewee import BooleanField, Database, Model, TextField
+from peewee import BooleanField, Database, Model, TextField, fn
 
+from appliance.gateway.calls import crossings
+from appliance.gateway.calls.crossings import Crossing, CrossingRow, provider_feed
 from appliance.gateway.register.callers import CallerRow
 from appliance.rules.calls import Call, Status
 from appliance.runtime import clock, journal
@@ -38,8 +40,17 @@ def caller_feed(caller: str) -> str:
     return f"caller/{caller}"
 
 
-def feeds(call: Call) -> list[str]:
-    return [*map(centre_feed, call.centres), caller_feed(call.caller)]
+def is_centre_feed(feed: str) -> bool:
+    return feed.startswith(centre_feed(""))
+
+
+def feeds(call: Call, crossing: Crossing = crossings.NONE) -> list[str]:
+    providers = map(provider_feed, dict.fromkeys(crossing.abroad.values()))
+    return [
+        *map(centre_feed, call.centres),
+        *providers,
+        *([] if crossing.owner else [caller_feed(call.caller)]),
+    ]
 
 
 def find(db: Database, call_id: str) -> Call | None:
@@ -48,15 +59,25 @@ def find(db: Database, call_id: str) -> Call | None:
 
 
 def unfinished(db: Database) -> list[Call]:
-    query = CallRow.select(CallRow.state).where(CallRow.status.in_(UNFINISHED))
+    """Our own. A guest call is watched by its owner."""
+    guests = CrossingRow.select(CrossingRow.call).where(CrossingRow.owner.is_null(False))
+    query = CallRow.select(CallRow.state).where(
+        CallRow.status.in_(UNFINISHED) & ~fn.EXISTS(guests.where(CrossingRow.call == CallRow.id))
+    )
     return [Call.model_validate_json(row.state) for row in query.execute(db)]
 
 
 def unfinished_id(db: Database, caller: str) -> str | None:
-    """Of a real call."""
-    open_call = (CallRow.caller == caller) & CallRow.status.in_(UNFINISHED) & ~CallRow.practice
-    row = CallRow.select(CallRow.id).where(open_call).order_by(CallRow.changed_at.desc()).first(db)
-    return str(row.id) if row else None
+    return next(iter(unfinished_ids(db, caller)), None)
+
+
+def unfinished_ids(db: Database, caller: str) -> list[str]:
+    """Of real calls, the latest first."""
+    is_open = (CallRow.caller == caller) & CallRow.status.in_(UNFINISHED) & ~CallRow.practice
+    return [
+        row.id
+        for row in CallRow.select(CallRow.id).where(is_open).order_by(CallRow.changed_at.desc()).execute(db)
+    ]
 
 
 def latest(db: Database, caller: str, most: int) -> list[Call]:
@@ -84,14 +105,18 @@ def has_rung(db: Database, centre: str) -> bool:
     return bool(EntryRow.select().where(of_calls).exists(db))
 
 
-def keep(db: Database, event: Event, before: Call | None, call: Call) -> None:
+def keep(
+    db: Database, event: Event, before: Call | None, call: Call, crossing: Crossing = crossings.NONE
+) -> None:
     """Store an event, with the call as it stands after it."""
     # A centre that joins a call is sent all that went before.
-    for centre in set(call.centres) - _informed(db, before) if before else ():
-        for record in journal.history(db, call.id):
-            journal.publish(db, centre_feed(centre), record.event.id)
+    joining = set(call.centres) - _informed(db, before) if before else set()
+    for centre in joining:
+        send_history(db, centre_feed(centre), call.id)
+        if centre in crossing.abroad:
+            send_history(db, provider_feed(crossing.abroad[centre]), call.id)
     journal.put(db, event, Standing.SETTLED)
-    for feed in feeds(call):
+    for feed in feeds(call, crossing):
         journal.publish(db, feed, event.id)
     CallRow.insert(
         id=call.id,
@@ -106,6 +131,15 @@ def keep(db: Database, event: Event, before: Call | None, call: Call) -> None:
     ).on_conflict(
         conflict_target=[CallRow.id], preserve=[CallRow.status, CallRow.changed_at, CallRow.state]
     ).execute(db)
+    if crossing != crossings.NONE and (joining or not before):
+        crossings.save(db, call.id, crossing)
+
+
+def send_history(db: Database, feed: str, call_id: str) -> None:
+    """As much of it as the feed lacks."""
+    for record in journal.history(db, call_id):
+        if record.standing is Standing.SETTLED and not journal.is_published(db, feed, record.event.id):
+            journal.publish(db, feed, record.event.id)
 
 
 def _informed(db: Database, call: Call) -> set[str]:

@@ -20,6 +20,7 @@ class Router:
     def __init__(self, pack: geo.Pack | None) -> None:
         self._pack = pack
         self.is_blind = pack is None
+        self.is_abroad: Callable[[str], bool] = lambda _: False  # whether another provider serves a centre
 
     def route(self, db: Database, place: Place, home_centre: str) -> Route:
         area, near = self._locate(place)
@@ -28,7 +29,9 @@ class Router:
             home = routing.standing_in(home, centres.every(db))
         covering = centres.named(db, area.centre if area else None)
         # A centre is in the table before its first unit is installed.
-        if covering and covering.id != home.id and not units.in_service(db, covering.id):
+        if covering and not (
+            covering == home or self.is_abroad(covering.id) or units.in_service(db, covering.id)
+        ):
             covering = None
         route = routing.route(place, area, near, covering, home)
         return route.model_copy(update={"reason": Reason.NO_PACK}) if self.is_blind else route

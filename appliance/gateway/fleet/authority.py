@@ -69,6 +69,15 @@ class Authority:
         certificate = self._sign(draft, ExtendedKeyUsageOID.SERVER_AUTH)
         write_pair(key, self.folder / "link.key", certificate, self.folder / "link.crt")
 
+    def certify_machine(self, name: str, hosts: Sequence[str], certificate: Path, key_path: Path) -> None:
+        """For a machine of a cluster, which both answers and dials."""
+        key, subject = new_key(), x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, name)])
+        draft = _begin(subject, key.public_key(), CERTIFICATE_LIFE).add_extension(
+            alternative_names(hosts), critical=False
+        )
+        signed = self._sign(draft, ExtendedKeyUsageOID.SERVER_AUTH, ExtendedKeyUsageOID.CLIENT_AUTH)
+        write_pair(key, key_path, signed, certificate)
+
     def gateway_hosts(self) -> list[str]:
         names = self._gateway().extensions.get_extension_for_class(x509.SubjectAlternativeName)
         return [str(name.value) for name in names.value]

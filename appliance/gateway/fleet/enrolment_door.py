@@ -1,6 +1,7 @@
 """All that a peer with no certificate can reach on the unit port: an application of two routes."""
 
 import logging
+from collections.abc import Callable
 from contextlib import suppress
 
 from flask import Blueprint, Flask, Response, request
@@ -24,12 +25,15 @@ REFUSALS = 10  # for each address
 AUDITED_REFUSALS = 100  # for all addresses together, so that strangers cannot fill the disk
 
 
-def enrolment_door(store: Store, authority: Authority) -> SideDoor:
-    return SideDoor(messages.PROTOCOL, authority.guest_tls(), _Door(store, authority).app())
+def enrolment_door(
+    store: Store, authority: Authority, refused: Callable[[str], None] = lambda _: None
+) -> SideDoor:
+    return SideDoor(messages.PROTOCOL, authority.guest_tls(), _Door(store, authority, refused).app())
 
 
 class _Door:
-    def __init__(self, store: Store, authority: Authority) -> None:
+    def __init__(self, store: Store, authority: Authority, refused: Callable[[str], None]) -> None:
+        self._refused = refused
         self._store = store
         self._authority = authority
         self._refusals = Throttle(REFUSALS, WINDOW_S)
@@ -61,12 +65,14 @@ class _Door:
 
     def _throttle(self) -> ResponseReturnValue | None:
         if self._refusals.exhausted(request.remote_addr or ""):
+            self._refused("enrolment")
             return staff.answer(Refusal(code="throttled", reason="too many refusals from this address")), 429
         return None
 
     def _refuse(self, error: RefusedError) -> ResponseReturnValue:
         address = request.remote_addr or ""
         self._refusals.fail(address)
+        self._refused("enrolment")
         if not self._audited.exhausted(""):
             self._audited.fail("")
             with suppress(StoreError):

@@ -1,6 +1,6 @@
 """Reading a centre's feed for its units, nearly all of which are asking only to hear that nothing is new."""
 
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 from peewee import Database, fn
@@ -35,7 +35,7 @@ class Feeds:
         return reading
 
 
-@cache
+@lru_cache(maxsize=64)
 def _tail_sql(db: Database) -> str:
     """Composing a query takes peewee twenty times as long as the store takes to answer it."""
     tail = EntryRow.select(fn.COUNT(EntryRow.seq), fn.MAX(EntryRow.seq))

@@ -1,31 +1,28 @@
 """The link as a unit meets it. Its certificate alone decides which centre's calls it sees."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 
 from flask import request
-from peewee import Database
 
 from appliance.gateway.calls import records
 from appliance.gateway.calls.exchange import Exchange
 from appliance.gateway.calls.router import Router
-from appliance.gateway.fleet import centres, units
+from appliance.gateway.fleet import units
 from appliance.gateway.fleet.feeds import Feeds
 from appliance.gateway.fleet.roll import Roll
+from appliance.gateway.fleet.unit_sender import UnitSender
 from appliance.gateway.fleet.units import Unit
 from appliance.gateway.fleet.vitals import Name, Vitals
 from appliance.gateway.quakes.office import QuakeOffice
 from appliance.rules import heartbeat
-from appliance.rules.call_events import KINDS, DeskEvent, Transferred
-from appliance.rules.calls import Call
 from appliance.rules.heartbeat import Heartbeat
 from appliance.rules.offers import Orders
 from appliance.rules.presence import About
 from appliance.rules.quakes.deliveries import FOLLOWING, Following
+from appliance.runtime.config import Environment
 from appliance.runtime.errors import RefusedError
-from appliance.runtime.events import Event, centre_origin
 from appliance.runtime.journal import Cursor
-from appliance.runtime.link.protocol import Page, Receipt, Signal, parse
+from appliance.runtime.link.protocol import Page, Receipt, Signal, parse, require_environment
 from appliance.runtime.store import Store
 
 
@@ -41,7 +38,9 @@ class UnitLink:
         vitals: Vitals | None = None,
         orders: Callable[[Name], Orders] = lambda _: Orders(),
         quakes: QuakeOffice | None = None,
+        environment: Environment = "live",
     ) -> None:
+        self._environment = environment
         self._store = store
         self._exchange = exchange
         self._router = router
@@ -52,6 +51,7 @@ class UnitLink:
         self._feeds = Feeds()
 
     def admit(self, hello: Mapping[str, object]) -> Unit:
+        require_environment(hello, self._environment)
         return self._trusted(units.presented(request.environ))
 
     def recheck(self, peer: Unit) -> None:
@@ -65,18 +65,23 @@ class UnitLink:
     def page(self, peer: Unit, cursor: Cursor | None) -> Page:
         with self._store.reading() as db:
             reading = self._feeds.read(db, self.feed(peer), cursor)
-        if reading.events:
+            early = [] if reading.more else self._exchange.early(db, self.feed(peer))
+        if reading.events or early:
             self._trusted(peer.fingerprint)
         self._vitals.note_asking((peer.centre, peer.unit))
-        body = {
+        body: dict[str, object] = {
             "events": reading.events,
             "probes": reading.probes,
             "faults": ["pack"] if self._router.is_blind else [],
             "revoked": self._roll.revoked(peer.centre),
             "alive": self._vitals.alive(peer.centre, self._roll.in_service().get(peer.centre, ())),
             "orders": self._orders((peer.centre, peer.unit)).model_dump(exclude_defaults=True),
-            "quakes": self._quakes and self._quakes.news((peer.centre, peer.unit)),
         }
+        if early:
+            body["early"] = [event.fields() for event in early]
+        # Each node numbers the telegrams in its own way, so a unit follows those of the one that it talks to.
+        if not self._vitals.talks_elsewhere((peer.centre, peer.unit)):
+            body["quakes"] = self._quakes and self._quakes.news((peer.centre, peer.unit))
         return Page.model_validate(
             {"cursor": reading.cursor, "more": reading.more, "reset": reading.reset, "body": body}
         )
@@ -96,38 +101,12 @@ class UnitLink:
             self._pass_typing_on(peer, parse(About, signal.body))
 
     def _pass_typing_on(self, peer: Unit, about: About) -> None:
-        with self._store.reading() as db:
-            call = records.find(db, about.call)
-        if call and peer.centre in call.centres:
-            self._exchange.signal_phone(call, Signal(name="typing", body=about.model_dump()))
+        case = self._exchange.find(about.call)
+        if case and peer.centre in case.call.centres:
+            self._exchange.signal_phone(case.call, Signal(name="typing", body=about.model_dump()))
 
     def _trusted(self, fingerprint: str) -> Unit:
         with self._store.reading() as db:
             if unit := units.trusted(db, fingerprint):
                 return unit
         raise RefusedError("unauthorised", "this unit's certificate is revoked or was never enrolled")
-
-
-@dataclass(frozen=True)
-class UnitSender:
-    centre: str
-
-    @property
-    def origin(self) -> str:
-        return centre_origin(self.centre)
-
-    def vouch(self, db: Database, fields: Mapping[str, object], call: Call | None) -> Event:
-        if call is None or self.centre not in call.centres:
-            raise RefusedError("no-such-call", "this centre has no such call")
-        event = parse(Event, fields)
-        # A kind that we do not know comes from a later release, and is passed on.
-        model = KINDS.get(event.kind, DeskEvent)
-        typed = parse(model, fields) if issubclass(model, DeskEvent) else None
-        if typed is None or typed.by.centre != self.centre:
-            raise RefusedError("forbidden", "a unit speaks for its own centre alone")
-        if isinstance(typed, Transferred):
-            target = centres.find(db, typed.to.id)
-            if target is None or not target.net119:
-                raise RefusedError("no-such-centre", "that centre does not take Net119 calls")
-            return Event.model_validate({**fields, "to": {"id": target.id, "name": target.name}})
-        return event

@@ -8,6 +8,7 @@ from appliance.gateway.fleet import centres, renewals, staff, units
 from appliance.gateway.fleet.authority import Authority, requested_key
 from appliance.gateway.fleet.enrolment_door import explain_refusals
 from appliance.gateway.photos import album
+from appliance.gateway.providers.office import Providers
 from appliance.rules.calls import Call
 from appliance.rules.routing import Area
 from appliance.runtime.enrolment.messages import Issued, Request, Standing
@@ -18,7 +19,9 @@ from appliance.runtime.store import Store
 NEIGHBOURHOOD_M = 15_000
 
 
-def unit_routes(store: Store, router: Router, board: Switchboard) -> Blueprint:
+def unit_routes(
+    store: Store, router: Router, board: Switchboard, providers: Providers | None = None
+) -> Blueprint:
     routes = Blueprint("units", __name__, url_prefix="/calls/<call_id>")
 
     @routes.before_request
@@ -32,7 +35,9 @@ def unit_routes(store: Store, router: Router, board: Switchboard) -> Blueprint:
     @routes.get("/photos/<photo_id>")
     def photo(call_id: str, photo_id: str) -> Response:
         with store.reading() as db:
-            return Response(album.find(db, call_id, photo_id) or abort(404), mimetype="image/jpeg")
+            jpeg = album.find(db, call_id, photo_id)
+        jpeg = jpeg or (providers.fetch_photo(call_id, photo_id) if providers else None)
+        return Response(jpeg or abort(404), mimetype="image/jpeg")
 
     @routes.get("/centres")
     def other_centres(call_id: str) -> Response:
@@ -47,7 +52,8 @@ def unit_routes(store: Store, router: Router, board: Switchboard) -> Blueprint:
                     "id": centre.id,
                     "name": centre.name,
                     "near": nearby.get(centre.name, []),
-                    "online": board.is_followed(records.centre_feed(centre.id)),
+                    "online": board.is_followed(records.centre_feed(centre.id))
+                    or bool(providers and providers.is_working(centre.id)),
                 }
                 for centre in others
             ]

@@ -40,9 +40,15 @@ OTHERS = Beat((Priority.OPERATIONS, Priority.NOTICE), longest_retry_s=300, longe
 
 
 class Postman:
-    def __init__(self, store: Store, settings: MailSettings | None, report: Report) -> None:
+    def __init__(
+        self,
+        store: Store,
+        settings: MailSettings | None,
+        report: Report,
+        every: serving.Every = serving.every,
+    ) -> None:
         self._callbacks = Round(store, settings, report, CALLBACKS)
-        others = serving.every(ROUND_S, Round(store, settings, report, OTHERS).make)
+        others = every(ROUND_S, Round(store, settings, report, OTHERS).make)
         self._others = threading.Thread(target=others, daemon=True)
 
     def make_round(self) -> None:

@@ -10,20 +10,20 @@ from appliance.gateway.mailings.carrier import Carrier
 from appliance.gateway.mailings.counter import Counter
 from appliance.gateway.mailings.reminders import Reminders
 from appliance.rules.mailings import Draft, Paging, Watched
-from appliance.runtime import clock, serving
+from appliance.runtime import clock
 
 ROUND_S = 0.5
 REMINDERS_S = 60
 
 
 def feature(grounds: Grounds) -> Feature:
-    store, settings = grounds.store, grounds.settings
-    tasks = [serving.every(ROUND_S, lambda: clerk.make_round(store, clock.now()))]
+    store, settings, duty = grounds.store, grounds.settings, grounds.duty
+    tasks = [duty.every(ROUND_S, lambda: clerk.make_round(store, clock.now()))]
     if settings.mail:
         reminders = Reminders(store, settings.reminder_days)
         tasks += [
-            serving.every(ROUND_S, Carrier(store, settings.mail, settings.callers.url).make_round),
-            serving.every(REMINDERS_S, lambda: reminders.make_round(clock.now())),
+            duty.every(ROUND_S, Carrier(store, settings.mail, settings.callers.url).make_round),
+            duty.every(REMINDERS_S, lambda: reminders.make_round(clock.now())),
         ]
     return Feature(registrar_routes=[_routes(grounds)], tasks=tasks, sweeps=[records.sweep])
 

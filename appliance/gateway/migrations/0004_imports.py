@@ -22,4 +22,5 @@ def up(migrator: object, db: Database) -> None:
         class Meta:
             primary_key = CompositeKey("plan", "number")
 
-    db.create_tables([ImportPlan, ImportPart])
+    db.create_tables([ImportPlan])  # first, for the sake of the reference to it
+    db.create_tables([ImportPart])

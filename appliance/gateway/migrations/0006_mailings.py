@@ -1,6 +1,6 @@
 """Mailings, each recipient's delivery, the periodic reminder, and retries that outlive a restart."""
 
-from peewee import SQL, CompositeKey, Database, IntegerField, Model, TextField
+from peewee import SQL, CompositeKey, Database, IntegerField, Model, SqliteDatabase, TextField
 
 OF_CALLER = "REFERENCES caller (id) ON DELETE CASCADE"
 OF_MAILING = "REFERENCES mailing (id) ON DELETE CASCADE"
@@ -59,12 +59,13 @@ def up(migrator: object, db: Database) -> None:
         id = IntegerField(primary_key=True)
         outage = TextField()
 
-    db.create_tables([Mailing, Delivery, DeliveryTally, Reminder, MailOutage])
+    db.create_tables([Mailing])  # first, for the sake of the references to it
+    db.create_tables([Delivery, DeliveryTally, Reminder, MailOutage])
     for statement in (
         # Counting a large mailing would stall the hub, and only a trigger sees an erased caller's rows go.
-        f"CREATE TRIGGER delivery_added AFTER INSERT ON delivery BEGIN {ONE_MORE} END",
-        f"CREATE TRIGGER delivery_moved AFTER UPDATE OF state ON delivery BEGIN {ONE_FEWER} {ONE_MORE} END",
-        f"CREATE TRIGGER delivery_erased AFTER DELETE ON delivery BEGIN {ONE_FEWER} END",
+        _trigger(db, "delivery_added", "INSERT", ONE_MORE),
+        _trigger(db, "delivery_moved", "UPDATE OF state", f"{ONE_FEWER} {ONE_MORE}"),
+        _trigger(db, "delivery_erased", "DELETE", ONE_FEWER),
         # An audience is chosen from this alone, with no registration to decrypt.
         "CREATE INDEX caller_audience ON caller (department, id, suspension, used_at)",
         f"ALTER TABLE mail ADD COLUMN caller TEXT {OF_CALLER}",
@@ -76,3 +77,13 @@ def up(migrator: object, db: Database) -> None:
         "CREATE INDEX mail_useless ON mail (priority, useless_after)",
     ):
         db.execute_sql(statement)
+
+
+def _trigger(db: Database, name: str, change: str, body: str) -> str:
+    trigger = f"CREATE TRIGGER {name} AFTER {change} ON delivery"
+    if isinstance(db, SqliteDatabase):
+        return f"{trigger} BEGIN {body} END"
+    return (
+        f"CREATE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN {body} RETURN NULL; END $$; "
+        f"{trigger} FOR EACH ROW EXECUTE FUNCTION {name}()"
+    )

@@ -46,13 +46,18 @@ class Alerts:
         self._operations = operations
         self._settings = settings
         self._watches = Stopwatches()
-        with store.reading() as db:
+        self.read()
+
+    def read(self) -> None:
+        with self._store.reading() as db:
             self._told = _told(db)
 
-    def make_round(self) -> None:
+    def make_round(self, is_on_duty: bool = True) -> None:
         self._watches.next_round()
         with self._store.reading() as db:
             self.windows = maintenance.planned(db, clock.now(), begun=True)
+        if not is_on_duty:
+            return
         still_open = self._diary.alarms()
         notice = alerting.untold(still_open, self._told, self.windows)
         notice = notice._replace(raised=[alarm for alarm in notice.raised if not self.is_excused(alarm)])

@@ -5,7 +5,7 @@ and no step of the clock invents any.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta
 from functools import partial
 from itertools import islice
@@ -50,8 +50,9 @@ class Uptime(NamedTuple):
 
 
 class Ledger:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, is_scribe: Callable[[], bool] = lambda: True) -> None:
         self._store = store
+        self._is_scribe = is_scribe
         self._unwritten: dict[tuple[date, str], Uptime] = {}
         self._today = clock.today()
         self._recent = self._read_recent()
@@ -62,7 +63,8 @@ class Ledger:
 
     def add(self, centre: str, uptime: Uptime) -> None:
         key = self._today, centre
-        self._unwritten[key] = self._unwritten.get(key, Uptime()).plus(uptime)
+        if self._is_scribe():
+            self._unwritten[key] = self._unwritten.get(key, Uptime()).plus(uptime)
         self._recent[centre] = self.recent(centre).plus(uptime)
 
     def by_day(self, centre: str, days: int) -> dict[date, Uptime]:

@@ -1,6 +1,6 @@
 """The spells that have not ended. They are written afterwards, so a slow disk never delays an alarm."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from itertools import islice
 
 from appliance.gateway.fleet.vitals import Name
@@ -18,15 +18,23 @@ Facts = Mapping[str, str]
 
 
 class Diary:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, is_scribe: Callable[[], bool] = lambda: True) -> None:
+        """Every node sees the same things happen, and one of them `is_scribe`."""
         self._store = store
+        self._is_scribe = is_scribe
         self._troubles: dict[Name, dict[str, Spell]] = {}
         self._facts: dict[Name, dict[str, Spell]] = {}
         self._unwritten: dict[str, Spell] = {}
-        with store.reading() as db:
-            for spell in history.unended(db):
-                kind = self._facts if spell.grade is None else self._troubles
-                kind.setdefault((spell.centre, spell.unit), {})[spell.code] = spell
+        self.read()
+
+    def read(self) -> None:
+        """Go on from the last scribe."""
+        with self._store.reading() as db:
+            unended = history.unended(db)
+        self._troubles, self._facts = {}, {}
+        for spell in unended:
+            kind = self._facts if spell.grade is None else self._troubles
+            kind.setdefault((spell.centre, spell.unit), {})[spell.code] = spell
 
     def troubles(self, name: Name) -> Troubles:
         return {code: Grade(spell.grade or 0) for code, spell in self._troubles.get(name, {}).items()}
@@ -49,6 +57,11 @@ class Diary:
             self._reconcile(self._facts, name, {code: (detail, None) for code, detail in facts.items()})
 
     def note(self, spell: Spell) -> None:
+        if self._is_scribe():
+            self.note_own(spell)
+
+    def note_own(self, spell: Spell) -> None:
+        """Of something that no other node knows."""
         self._unwritten[spell.id] = spell
         if len(self._unwritten) > UNWRITTEN:
             del self._unwritten[next(iter(self._unwritten))]

@@ -1,5 +1,6 @@
 """The operators' login, and the guard before every route of the fleet port."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import timedelta
 
@@ -23,7 +24,8 @@ def actor() -> Actor:
 
 
 class Door:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, refused: Callable[[str], None] = lambda _: None) -> None:
+        self._refused = refused
         self._store = store
         self._doorman = Doorman(store, operators.find, operators.authenticate, operators.actor)
 
@@ -56,8 +58,10 @@ class Door:
             return page(None)
         try:
             if not self._doorman.check(user, request.form.get("password", "")):
+                self._refused("fleet")
                 return page("wrong"), 401
         except ThrottledError:
+            self._refused("fleet")
             return page("throttled"), 429, {"Retry-After": str(WINDOW_S)}
         session["login"] = self._store.write(lambda db: operators.log_in(db, user, address))
         return redirect("/", 303)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
 
-from peewee import SQL, Database, IntegerField, Model, TextField
+from peewee import Database, IntegerField, Model, TextField
 
 from appliance.rules.fleet import Grade
 from appliance.rules.retention import YEAR, Retention, cutoff
@@ -77,8 +77,9 @@ def page(db: Database, centre: str, unit: str = "", before: datetime | None = No
 
 
 def latest(db: Database, count: int) -> list[Spell]:
-    """Of the whole fleet. By the order of writing, which needs no index."""
-    return [_spell(row) for row in SpellRow.select().order_by(SQL("rowid DESC")).limit(count).execute(db)]
+    """Of the whole fleet."""
+    newest = SpellRow.select().order_by(SpellRow.began_at.desc()).limit(count)
+    return [_spell(row) for row in newest.execute(db)]
 
 
 def sweep(db: Database, _: Retention, now: datetime) -> int:

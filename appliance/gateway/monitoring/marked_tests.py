@@ -62,7 +62,7 @@ class MarkedTests:
         except Exception:
             del self._latest[name]
             raise
-        self._diary.note(test.spell)
+        self._diary.note_own(test.spell)
         self._board.wake(centre_feed(centre))
 
     def make_round(self) -> None:
@@ -72,7 +72,7 @@ class MarkedTests:
             result = self._result(test, report)
             if result and result != test.spell.detail:
                 test.spell, test.moved_at = test.spell._replace(detail=result), time.monotonic()
-                self._diary.note(test.spell)
+                self._diary.note_own(test.spell)
             # Left there, it would sound at a unit that came back hours later.
             if test.is_in_feed and test.spell.detail != "sent":
                 self._store.write(partial(probes.withdraw, ids=[test.id]))

@@ -10,6 +10,7 @@ from appliance.gateway.monitoring import (
     availability,
     diary,
     history,
+    intrusions,
     lookout,
     maintenance,
     marked_tests,
@@ -27,19 +28,24 @@ COLLECTOR_EVERY_S = 60
 class Monitor:
     def __init__(self, grounds: Grounds) -> None:
         store, settings, board, keys = grounds.store, grounds.settings, grounds.board, grounds.folder.keys
-        timers = settings.timers
+        timers, mesh, duty = settings.timers, grounds.mesh, grounds.duty
+        self._duty = duty
         self.cannot_write = False
         self._own_sources: list[Callable[[], Troubles]] = []
         self.store = store
         self.settings = settings
         self.roll = Roll(store)
-        self.vitals = Vitals()
-        self.diary = diary.Diary(store)
-        self.ledger = availability.Ledger(store)
-        self.prober = prober.Prober(store, board, timers)
+        self.vitals = Vitals(mesh)
+        self.diary = diary.Diary(store, lambda: duty.is_ours)
+        self.ledger = availability.Ledger(store, lambda: duty.is_ours)
+        self.prober = prober.Prober(store, board, timers, mesh)
         self.tests = marked_tests.MarkedTests(store, board, self.vitals, self.diary, timers.probe_wait_s)
         self.lookout = lookout.Lookout(self.roll, self.vitals, self.prober, self.diary, self.ledger, timers)
         self.alerts = alerts.Alerts(store, self.lookout, self.diary, grounds.operations, settings.alerts)
+        self.intrusions = intrusions.Intrusions(settings.limits.refusals, mesh)
+        self._own_sources += [self.intrusions.troubles, grounds.node.troubles]
+        duty.on_takeover(self.diary.read)
+        duty.on_takeover(self.alerts.read)
         self.metrics_token = SharedSecret(keys / "metrics.token")
         webhook_secret = SharedSecret(keys / "webhook.secret")
         self.webhook = webhook.Webhook(store, settings.alerts, webhook_secret)
@@ -59,10 +65,10 @@ class Monitor:
                 serving.every(lookout.EVERY_S, self._note_own_troubles),
                 serving.every(diary.EVERY_S, self.diary.make_round),
                 serving.every(availability.EVERY_S, self._write_ledger),
-                serving.every(prober.EVERY_S, self.prober.make_round),
+                self._duty.every(prober.EVERY_S, self.prober.make_round),
                 serving.every(marked_tests.EVERY_S, self.tests.make_round),
-                serving.every(alerts.EVERY_S, self.alerts.make_round),
-                serving.every(webhook.EVERY_S, self.webhook.make_round),
+                serving.every(alerts.EVERY_S, lambda: self.alerts.make_round(self._duty.is_held())),
+                self._duty.every(webhook.EVERY_S, self.webhook.make_round),
                 serving.every(COLLECTOR_EVERY_S, self._pace_collector),
             ],
             sweeps=[history.sweep, availability.sweep, maintenance.sweep],

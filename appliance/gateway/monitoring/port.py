@@ -19,7 +19,7 @@ def create_app(monitor: Monitor, atlas: Atlas | None, secret: bytes) -> Flask:
         SESSION_COOKIE_NAME="hinomi-fleet",  # browsers share cookies between the ports of a host
         SESSION_COOKIE_SECURE=bool(settings.fleet and settings.fleet.certificate),
     )
-    Door(monitor.store).guard(app)
+    Door(monitor.store, monitor.intrusions.note).guard(app)
     app.add_url_rule("/metrics", "metrics", Metrics(monitor).serve)
     app.register_blueprint(FleetPages(monitor, atlas).blueprint())
     app.register_blueprint(maintenance_pages(monitor))

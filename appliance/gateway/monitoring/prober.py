@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from peewee import Database
 
 from appliance.gateway.calls.records import centre_feed
+from appliance.gateway.cluster.mesh import Mesh
 from appliance.gateway.fleet import probes
 from appliance.gateway.fleet.vitals import Name
 from appliance.rules.escalation import GatewayTimers
@@ -32,7 +33,10 @@ class Account:
 
 
 class Prober:
-    def __init__(self, store: Store, board: Switchboard, timers: GatewayTimers) -> None:
+    def __init__(
+        self, store: Store, board: Switchboard, timers: GatewayTimers, mesh: Mesh | None = None
+    ) -> None:
+        self._tell = (mesh or Mesh()).topic("probed", dict[str, str], self._note_sent)
         self.sent = 0
         self._has_tidied = False  # away what an earlier run left in the feeds
         self._store = store
@@ -77,7 +81,7 @@ class Prober:
             (at, centre) for centre, each in by_centre.items() if (at := self._due_at(centre, each)) <= now
         )
         if due:
-            self._send({centre: by_centre[centre] for _, centre in due[:SENT_AT_ONCE]})
+            self._send([centre for _, centre in due[:SENT_AT_ONCE]])
 
     def _due_at(self, centre: str, accounts: Sequence[Account]) -> float:
         """Sooner when in doubt: a miss gets a second chance before it counts, and a repair shows at once."""
@@ -85,7 +89,7 @@ class Prober:
         in_doubt = any(account.owed or not account.delivers for account in accounts)
         return sent_at + (min(timers.probe_s, timers.probe_wait_s / 2) if in_doubt else timers.probe_s)
 
-    def _send(self, due: dict[str, list[Account]]) -> None:
+    def _send(self, due: Sequence[str]) -> None:
         fresh = {centre: probes.new() for centre in due}
 
         def replace(db: Database) -> None:
@@ -94,12 +98,19 @@ class Prober:
                 probes.publish(db, centre, probe)
 
         self._store.write(replace)
+        ids = {centre: probe.id for centre, probe in fresh.items()}
+        self._note_sent(ids)
+        self._tell(ids)
+        for centre in ids:
+            self._board.wake(centre_feed(centre))
+
+    def _note_sent(self, ids: dict[str, str]) -> None:
+        """By any node, since each judges every unit."""
         now = time.monotonic()
-        for centre, probe in fresh.items():
-            self._latest[centre] = now, probe.id
-            for account in due[centre]:
+        self._latest |= {centre: (now, probe_id) for centre, probe_id in ids.items()}
+        for account in self._accounts.values():
+            if account.centre in ids:
                 if not account.owed:
                     account.owed_since = now
-                account.owed.append(probe.id)
-            self._board.wake(centre_feed(centre))
-        self.sent += len(fresh)
+                account.owed.append(ids[account.centre])
+        self.sent += len(ids)

@@ -13,7 +13,12 @@ _SHOWN |= {"reached", "read", "answers", "beacon"}
 
 
 def lines(records: Iterable[Record]) -> list[Line]:
-    found = (transcript.line(call_events.read(record.event.fields()), record.position) for record in records)
+    return anonymous(
+        transcript.line(call_events.read(each.event.fields()), each.position) for each in records
+    )
+
+
+def anonymous(found: Iterable[Line | None]) -> list[Line]:
     return [line.model_copy(update={"name": None}) for line in found if line]
 
 

@@ -12,6 +12,7 @@ from appliance.runtime import clock
 
 PAGE = 100
 KEPT, WEATHER_KEPT = timedelta(days=400), timedelta(days=7)
+_SAME_MOMENT = timedelta(seconds=10)
 Outcome = Literal["sent", "duplicate", "stale", "unused", "dropped"]
 
 
@@ -39,6 +40,8 @@ class ArrivalRow(Model):
 def save(db: Database, arrivals: Sequence[Arrival]) -> None:
     """Only one that was sent is kept whole."""
     for at, feed, outcome, telegram, why in arrivals:
+        if outcome == "sent" and telegram and _is_kept(db, telegram, at):
+            outcome = "duplicate"
         left_out = None if outcome == "sent" else {"regions", "items"}
         ArrivalRow.insert(
             at=clock.sortable(at),
@@ -48,6 +51,13 @@ def save(db: Database, arrivals: Sequence[Arrival]) -> None:
             why=why,
             data=telegram and telegram.model_dump_json(exclude_defaults=True, exclude=left_out),
         ).execute(db)
+
+
+def _is_kept(db: Database, telegram: Telegram, at: datetime) -> bool:
+    """Two nodes that get it at the same moment each take it for new."""
+    near = (ArrivalRow.kind == telegram.kind) & (ArrivalRow.at > clock.sortable(at - _SAME_MOMENT))
+    same = ArrivalRow.data == telegram.model_dump_json(exclude_defaults=True)
+    return bool(ArrivalRow.select().where(near & (ArrivalRow.outcome == "sent") & same).exists(db))
 
 
 def page(db: Database, before: int | None, *, with_weather: bool) -> dict[int, Arrival]:

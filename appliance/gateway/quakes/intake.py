@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from typing import NoReturn
 
+from appliance.gateway.cluster.mesh import Mesh
 from appliance.gateway.quakes import archive, formats, recent
 from appliance.gateway.quakes.archive import Arrival, Outcome
 from appliance.gateway.quakes.formats.errors import TelegramError
@@ -26,7 +27,11 @@ RECALLED_AT_ONCE = 5
 
 
 class Intake:
-    def __init__(self, store: Store, to_every_unit: Callable[[Signal], None]) -> None:
+    def __init__(
+        self, store: Store, to_every_unit: Callable[[Signal], None], mesh: Mesh | None = None
+    ) -> None:
+        """`to_every_unit` reaches those of this node. The others are told, and send it themselves."""
+        self._tell = (mesh or Mesh()).topic("telegram", Delivery, self._take_from_node)
         self.recent = Recent()
         self.unwritten = Backlog(store, archive.save, most=1000)
         self.clock = JmaClock()
@@ -82,9 +87,14 @@ class Intake:
         outcome = "duplicate" if delivery.id in self._seen else self._judge(telegram)
         if outcome == "sent":
             self._send(delivery)
+            self._tell(delivery)
         elif outcome == "stale":
             log.warning("dropped a telegram from %s: it was issued at %s", feed, telegram.issued.isoformat())
         self.unwritten.note(Arrival(clock.now(), feed, outcome, telegram))
+
+    def _take_from_node(self, delivery: Delivery) -> None:
+        if delivery.id not in self._seen and self._judge(delivery.telegram) == "sent":
+            self._send(delivery)
 
     def _judge(self, telegram: Telegram) -> Outcome:
         if telegram.kind == "other":

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import chain
 from typing import NamedTuple, NoReturn
 
 from pydantic import JsonValue
@@ -49,19 +50,24 @@ class QuakeOffice:
         self.store = grounds.store
         self.last_drill: SentDrill | None = None
         self._board = grounds.board
-        self._intake = intake = Intake(grounds.store, lambda signal: self.to_every_unit(signal))
+        self._intake = intake = Intake(grounds.store, lambda signal: self.to_every_unit(signal), grounds.mesh)
         self._feeds: list[Feed] = [
             Dmdata(each, intake) if isinstance(each, DmdataSettings) else JmaSocket(each, intake)
             for each in grounds.settings.quake_feeds
         ]
         self._followers: dict[Name, _Follower] = {}
+        self._is_clustered, mesh = bool(grounds.mesh.peers), grounds.mesh
+        self._feeds_elsewhere = mesh.gossip("quake-feeds", tuple[FeedState, ...], self._own_feeds)
+        self._tell_following = mesh.topic("following", tuple[Name, Following], lambda news: self._note(*news))
+        self._drill_elsewhere = mesh.topic("drill", Signal, lambda signal: self.to_every_unit(signal))
+        mesh.on_meeting(self._tell_of_followers)
 
     def feature(self) -> Feature:
         return Feature(sweeps=[archive.sweep])
 
     def open_feeds(self) -> list[serving.Task]:
         intake = self._intake
-        if not self._feeds:
+        if not (self._feeds or self._is_clustered):
             return []
         return [
             *(each.open() for each in self._feeds),
@@ -71,17 +77,23 @@ class QuakeOffice:
         ]
 
     def feeds(self) -> tuple[FeedState, ...]:
-        return tuple(FeedState(name=each.name, trouble=each.trouble()) for each in self._feeds)
+        """A feed works if it works on any node."""
+        best: dict[str, FeedState] = {}
+        for state in chain(self._own_feeds(), *self._feeds_elsewhere().values()):
+            if state.name not in best or not state.trouble:
+                best[state.name] = state
+        return tuple(best.values())
 
     def troubles(self) -> Troubles:
-        lost = [bool(each.trouble()) for each in self._feeds]
+        lost = [bool(each.trouble) for each in self.feeds()]
         troubles = {"quake-gateway-clock": Grade.URGENT} if self._intake.clock.is_in_doubt else {}
         if any(lost):
             troubles |= {"quake-feeds": Grade.URGENT} if all(lost) else {"quake-feed": Grade.ADVISORY}
         return troubles
 
     def hear(self, name: Name, following: Following) -> None:
-        self._followers[name] = _Follower(following, following.position)
+        self._note(name, following)
+        self._tell_following((name, following))
 
     def news(self, name: Name) -> JsonValue:
         """For every page to a unit. What concerns it repeats until it says that it has come further."""
@@ -114,6 +126,7 @@ class QuakeOffice:
             self._board.signal(centre_feed(to[0]), signal)
         else:
             self.to_every_unit(signal)
+            self._drill_elsewhere(signal)
 
     def answers(self, sent: SentDrill) -> dict[Name, bool | None]:
         """Whether it sounded at each unit, or None where there is no word of it."""
@@ -121,6 +134,16 @@ class QuakeOffice:
         return {
             name: each.drill_sounded if each.drill == sent.drill.id else None for name, each in said.items()
         }
+
+    def _own_feeds(self) -> tuple[FeedState, ...]:
+        return tuple(FeedState(name=each.name, trouble=each.trouble()) for each in self._feeds)
+
+    def _note(self, name: Name, following: Following) -> None:
+        self._followers[name] = _Follower(following, following.position)
+
+    def _tell_of_followers(self) -> None:
+        for name, follower in self._followers.items():
+            self._tell_following((name, follower.said))
 
     def _read_bulletins(self) -> NoReturn:
         threading.Thread(target=self._recall, daemon=True).start()

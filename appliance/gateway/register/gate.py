@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Callable
 
 from appliance.gateway.register import passes
 from appliance.gateway.register.passes import Pass
@@ -17,7 +18,8 @@ PENALTY_S = 0.25
 
 
 class Gate:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, refused: Callable[[str], None] = lambda _: None) -> None:
+        self._refused = refused
         self.usage = Usage(store)
         self._store = store
         self._guesses = Throttle(GUESSES, WINDOW_S)
@@ -28,6 +30,7 @@ class Gate:
         if isinstance(token, str) and (found := self.find(token)):
             self.usage.note(found)
             return found
+        self._refused("callers")
         if self._guesses.exhausted(address):
             time.sleep(PENALTY_S)
             raise RefusedError("throttled", "too many wrong URLs from this address")

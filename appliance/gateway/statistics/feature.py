@@ -11,7 +11,7 @@ from appliance.gateway.register import callers
 from appliance.gateway.statistics import totals
 from appliance.gateway.statistics.teller import EVERY_S, Teller
 from appliance.rules.statistics import Period, Report, fiscal_year
-from appliance.runtime import clock, serving
+from appliance.runtime import clock
 from appliance.runtime.store import Store
 
 
@@ -23,10 +23,10 @@ def feature(grounds: Grounds) -> Feature:
     def show() -> Response:
         behind = teller.is_behind
         found = report(grounds.store, staff.centre().id, staff.given(Period), clock.now())
-        found.catching_up = behind or teller.is_behind
+        found.catching_up = grounds.duty.is_ours and (behind or teller.is_behind)
         return staff.answer(found)
 
-    return Feature(centre_routes=[routes], tasks=[serving.every(EVERY_S, teller.make_round)])
+    return Feature(centre_routes=[routes], tasks=[grounds.duty.every(EVERY_S, teller.make_round)])
 
 
 def report(store: Store, centre: str, period: Period, now: datetime) -> Report:

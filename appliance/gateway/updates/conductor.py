@@ -1,6 +1,7 @@
 """Carrying a roll-out on, once a second. An offer is on disk before it is made, so a restart loses none."""
 
 import time
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -39,17 +40,17 @@ class Conductor:
         self._watches = Stopwatches()
         self.read()
 
-    def read(self) -> Rollout | None:
-        """Take in what an operator has done."""
+    def read(self, *, afresh: bool = False) -> Rollout | None:
+        """Take in what an operator has done and, `afresh`, what another node has."""
         with self._store.reading() as db:
             before, self.rollout = self.rollout, records.latest(db)
-            if self.rollout and (before is None or before.id != self.rollout.id):
+            if self.rollout and (afresh or before is None or before.id != self.rollout.id):
                 self.courses = records.courses(db, self.rollout)
         if self.rollout is None or self.rollout.state != "running":
             self.offers = {}
         return self.rollout
 
-    def make_round(self) -> None:
+    def make_round(self, is_on_duty: bool = True) -> None:
         sightings = self._lookout.sightings
         sites = {
             centre: Site(each.units, each.centre.backup) for centre, each in sightings.items() if each.units
@@ -64,7 +65,7 @@ class Conductor:
         # Before the lookout's first round, every stage would seem complete.
         if rollout and sightings and (rollout.state in LIVE or is_landing):
             try:
-                self._review(rollout, sites)
+                (self._review if is_on_duty else self._repeat_offers)(rollout, sites)
             except Exception:
                 self.offers = {}  # a failure might now go unheeded
                 raise
@@ -97,6 +98,12 @@ class Conductor:
         if (latest := self.read()) and latest.id == rollout.id:
             self.courses = now
             self.offers = _offers(latest, now, sites, bundles)
+
+    def _repeat_offers(self, rollout: Rollout, sites: Sites) -> None:
+        """Those that the node on duty has made, for the units that are linked to this one."""
+        bundles = {bundle.compatible: bundle for bundle in self._shelf.bundles(rollout.version)}
+        if latest := self.read(afresh=True):
+            self.offers = _offers(latest, defaultdict(Course, self.courses), sites, bundles)
 
     def _follow(self, rollout: Rollout, sites: Sites, bundles: Mapping[str, Bundle]) -> dict[Name, Course]:
         now: dict[Name, Course] = {}

@@ -22,6 +22,8 @@ class UpdateOffice:
         store, settings = grounds.store, grounds.settings.rollouts
         shelf = Shelf(store, settings.shelf)
         self._own = own
+        self._duty = grounds.duty
+        grounds.duty.on_takeover(lambda: self._conductor.read(afresh=True))
         self._conductor = Conductor(store, shelf, monitor.lookout, settings)
         monitor.alerts.is_excused = lambda alarm: alarm.key in self._conductor.excused
         monitor.watch_itself(self._troubles)
@@ -29,7 +31,9 @@ class UpdateOffice:
         self._pages = RolloutPages(store, shelf, self._conductor, monitor.lookout, own)
 
     def feature(self) -> Feature:
-        conducting = serving.every(conductor.EVERY_S, self._conductor.make_round)
+        conducting = serving.every(
+            conductor.EVERY_S, lambda: self._conductor.make_round(self._duty.is_held())
+        )
         return Feature(tasks=[conducting, *(self._own.tasks() if self._own else ())])
 
     def unit_routes(self) -> Blueprint:

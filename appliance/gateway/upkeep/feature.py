@@ -26,7 +26,7 @@ def feature(grounds: Grounds, sweeps: Sequence[Sweep]) -> Feature:
         alert_id = derived_id(GATEWAY, "backup", failure.at)
         grounds.operations.alert(db, alert_id, SUBJECT, ALERT.format(reason=failure.reason))
 
-    store, retention = grounds.store, grounds.settings.retention
+    store, retention, database = grounds.store, grounds.settings.retention, grounds.node.database
     schedule = Schedule(grounds.folder, store, lambda db: bool(calls.open_ids(db)), alert)
     rounds = Rounds(store, Sweeper(store, schedule.shelf, retention, sweeps).expire)
     routes = Blueprint("upkeep", __name__, url_prefix="/upkeep")
@@ -36,9 +36,10 @@ def feature(grounds: Grounds, sweeps: Sequence[Sweep]) -> Feature:
         return staff.answer(
             GatewayUpkeep(
                 periods=retention.model_dump(),
-                backed_up_at=schedule.last_made_at(),
-                failing=schedule.failure is not None,
+                backed_up_at=database.archive.written_at if database else schedule.last_made_at(),
+                failing=not database.archive.is_sound if database else schedule.failure is not None,
             )
         )
 
-    return Feature(centre_routes=[routes], tasks=[schedule.task(), *rounds.tasks()])
+    backing_up = [] if database else [schedule.task()]  # PostgreSQL's servers back themselves up
+    return Feature(centre_routes=[routes], tasks=[*backing_up, *rounds.tasks(grounds.duty.every)])

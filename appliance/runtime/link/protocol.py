@@ -1,6 +1,7 @@
 """What travels on a link. `docs/link.md` describes the conversation."""
 
 import json
+from collections.abc import Mapping
 from typing import Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, JsonValue, ValidationError
@@ -36,6 +37,10 @@ class Receipt(BaseModel):
 
 STORED = Receipt(outcome="stored")
 RETRY = Receipt(outcome="retry", code="unavailable", reason="the event cannot be stored just now")
+# The far end holds it in memory, and will store it first. So those that follow it need not wait.
+FORWARDED = Receipt(
+    outcome="retry", code="forwarded", reason="the event was passed on, but is not yet stored"
+)
 
 
 class Page(BaseModel):
@@ -64,7 +69,7 @@ def parse(model: type[M], raw: object) -> M:
 
 def parse_event(model: type[D], raw: object, origin: str) -> D:
     """Check an envelope. Its id must begin with the sender's origin, so that none can take another's id."""
-    _check_size(raw)
+    check_size(raw)
     event = parse(model, raw)
     if event.origin != origin:
         raise RefusedError("forbidden", f"your ids must begin with {origin}:")
@@ -72,14 +77,20 @@ def parse_event(model: type[D], raw: object, origin: str) -> D:
 
 
 def parse_signal(raw: object) -> Signal:
-    _check_size(raw)
+    check_size(raw)
     return parse(Signal, raw)
 
 
-def _check_size(raw: object) -> None:
+def check_size(raw: object, most: int = EVENT_BYTES) -> None:
     try:
         size = len(json.dumps(raw, ensure_ascii=False, allow_nan=False).encode())
     except (TypeError, ValueError, RecursionError):
         raise RefusedError("malformed", "an event is plain JSON in valid Unicode") from None
-    if size > EVENT_BYTES:
-        raise RefusedError("too-large", f"an event is at most {EVENT_BYTES} bytes")
+    if size > most:
+        raise RefusedError("too-large", f"an event is at most {most} bytes")
+
+
+def require_environment(hello: Mapping[str, object], ours: str) -> None:
+    """A peer that names none is of a release that knew only the live one."""
+    if hello.get("environment", "live") != ours:
+        raise RefusedError("environment", f"this is a {ours} gateway, and links to nothing else")

@@ -6,6 +6,7 @@ import random
 import threading
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
 from wsgiref.types import StartResponse, WSGIEnvironment
@@ -15,9 +16,10 @@ from flask_socketio import SocketIO
 from socketio.exceptions import ConnectionRefusedError as SocketRefusedError
 
 from appliance.runtime import green
-from appliance.runtime.errors import RefusedError
+from appliance.runtime.errors import RefusedError, StoreError
 from appliance.runtime.journal import Cursor
 from appliance.runtime.link import pings, protocol
+from appliance.runtime.link.bouncer import Bouncer
 from appliance.runtime.link.protocol import Page, Receipt, Signal
 from appliance.runtime.link.switchboard import Follower, Switchboard
 
@@ -66,10 +68,13 @@ class LinkServer(Generic[Peer]):
         origins: Sequence[str] = (),
         *,
         slow_receipts: bool = False,
+        rate: float | None = None,
+        most_a_feed: int | None = None,
     ) -> None:
         """Serve the link on `app`. Browsers may connect from the app's own origin and from `origins`.
 
-        With `slow_receipts`, a peer goes on getting pages while its batch waits for an answer.
+        With `slow_receipts`, a peer goes on getting pages while its batch waits for an answer. All who
+        follow one feed may together send `rate` messages a second, and past `most_a_feed` the oldest goes.
         """
         pings.time_monotonically()
         self._service = service
@@ -92,12 +97,18 @@ class LinkServer(Generic[Peer]):
         beneath_flask = app.extensions["socketio"].server
         beneath_flask.on("follow", self._follow)
         beneath_flask.on("signal", self._signal)
+        self._most_a_feed = most_a_feed
+        self._sids: dict[str, dict[str, None]] = {}  # of each feed, oldest first
+        self._bouncer = Bouncer(beneath_flask, rate, self._feed_of) if rate else None
         _refuse_compression(app)
 
     def broadcast(self, signal: Signal) -> None:
         """To every peer, and encoded only once."""
         if self._connections:
             self._io.emit("signal", signal.model_dump(), to=list(self._connections))
+
+    def _feed_of(self, sid: str) -> str | None:
+        return self._connections[sid].follower.feed if sid in self._connections else None
 
     def _origin_allowed(self, origin: str | None, environ: WSGIEnvironment) -> bool:
         return origin in (f"{environ['wsgi.url_scheme']}://{environ.get('HTTP_HOST')}", *self._origins)
@@ -109,6 +120,10 @@ class LinkServer(Generic[Peer]):
             peer = self._service.admit(hello)
         except RefusedError as error:
             raise SocketRefusedError(error.reason, {"code": error.code}) from None
+        except StoreError:
+            raise SocketRefusedError(
+                "the store cannot be read just now"
+            ) from None  # with no code: dial again
         sid = _sid()
 
         def signal(message: Signal) -> None:
@@ -119,11 +134,23 @@ class LinkServer(Generic[Peer]):
         self._connections[sid] = connection
         self._board.join(connection.follower)
         self._io.start_background_task(self._send_pages, connection)
+        sids = self._sids.setdefault(connection.follower.feed, {})
+        sids[sid] = None
+        if self._most_a_feed and len(sids) > self._most_a_feed:
+            self._io.start_background_task(self._throw_out, next(iter(sids)))
+
+    def _throw_out(self, sid: str) -> None:
+        server = self._io.server
+        if beneath := server.manager.eio_sid_from_sid(sid, "/"):
+            server.eio.disconnect(beneath)
 
     def _disconnect(self, _reason: object = None) -> None:
         if connection := self._connections.pop(_sid(), None):
             connection.open = False
             self._board.leave(connection.follower)
+            del self._sids[connection.follower.feed][connection.sid]
+            if not self._sids[connection.follower.feed]:
+                del self._sids[connection.follower.feed]
             connection.follower.news.set()
             if connection.asked.empty():
                 connection.asked.put(None)
@@ -145,10 +172,15 @@ class LinkServer(Generic[Peer]):
                 RefusedError("malformed", f"submit a list of at most {protocol.BATCH_EVENTS} events")
             )
         try:
-            with self._connection(_sid(), recheck=False).submitting:  # or its events could be reordered
+            connection = self._connection(_sid(), recheck=False)
+            if self._bouncer:
+                self._bouncer.charge(connection.follower.feed, len(batch))
+            with connection.submitting:  # or its events could be reordered
                 receipts = self._service.submit(self._connection(_sid()).peer, batch)
         except RefusedError as error:
             return _error(error)
+        except StoreError:
+            receipts = [protocol.RETRY] * len(batch)
         except Exception:
             log.exception("a batch failed, and its sender keeps it")
             receipts = [protocol.RETRY] * len(batch)
@@ -159,6 +191,8 @@ class LinkServer(Generic[Peer]):
             self._service.take_signal(self._connection(sid).peer, protocol.parse_signal(raw))
         except RefusedError as error:
             return _error(error)
+        except StoreError:
+            pass  # it was transient anyway
         return {}
 
     def _connection(self, sid: str, *, recheck: bool = True) -> _Connection[Peer]:
@@ -178,6 +212,14 @@ class LinkServer(Generic[Peer]):
             except queue.Empty:
                 self._service.recheck(connection.peer)
 
+    def _page(self, peer: Peer, cursor: Cursor | None) -> Page:
+        """A second try finds another database server, if one died in the middle of the first."""
+        with suppress(StoreError):
+            self._service.recheck(peer)
+            return self._service.page(peer, cursor)
+        self._service.recheck(peer)
+        return self._service.page(peer, cursor)
+
     def _send_pages(self, connection: _Connection[Peer]) -> None:
         """Answer each `follow` with one page: as soon as there is news, and otherwise as a heartbeat."""
         news, page = connection.follower.news, None
@@ -192,13 +234,14 @@ class LinkServer(Generic[Peer]):
                 if not connection.open:
                     return
                 news.clear()
-                self._service.recheck(connection.peer)
-                page = self._service.page(connection.peer, cursor)
+                page = self._page(connection.peer, cursor)
                 if page.more:
                     news.set()
                 self._io.emit("page", {"version": protocol.VERSION, **page.model_dump()}, to=connection.sid)
         except RefusedError as error:
             log.info("closing a link to %s: %s", connection.follower.feed, error.reason)
+        except StoreError as error:
+            log.error("cannot read the feed %s: %s", connection.follower.feed, error)
         except Exception:
             log.exception("cannot read the feed %s", connection.follower.feed)
         if connection.open:

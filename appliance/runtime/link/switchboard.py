@@ -53,6 +53,9 @@ class Switchboard:
 
     def wake(self, feed: str) -> None:
         """Only a short cut: a follower that is not woken finds the news at its next heartbeat."""
+        self.wake_here(feed)
+
+    def wake_here(self, feed: str) -> None:
         for follower in self._followers.get(feed, ()):
             follower.news.set()
 

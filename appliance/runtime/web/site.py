@@ -41,7 +41,9 @@ def create_site(area: str, site: Site, secret: bytes, *, frames: tuple[str, ...]
     app.add_url_rule("/static/<edition>/<path:name>", "static", assets.serve)
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_loader = FileSystemLoader([WEB / area / "templates", WEB / "common/templates"])
-    app.jinja_env.globals.update(demo_home=site.demo_home, static=assets.static_url)
+    app.jinja_env.globals.update(
+        demo_home=site.demo_home, is_test=site.environment == "test", static=assets.static_url
+    )
     app.jinja_env.filters["jst"] = lambda moment, form="%H:%M": moment.astimezone(JST).strftime(form)
     # Japanese as it is, where escapes would double a page's weight.
     app.jinja_env.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}

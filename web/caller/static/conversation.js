@@ -89,10 +89,12 @@ function marksOf(lines, call) {
   const marks = new Map();
   let number = 0;
   for (const line of lines.filter(({ side }) => side === "caller")) {
-    if (line.standing === "settled") number += 1;
-    if (line.standing !== "settled") marks.set(line, line.standing === "stored" ? "sent" : line.standing);
+    // An early line has been passed on by a gateway that could not store it.
+    const known = { settled: "sent", early: "unsent" }[line.standing];
+    if (known) number += 1;
+    if (!known) marks.set(line, line.standing === "stored" ? "sent" : line.standing);
     else if (number <= call.read) marks.set(line, "read");
-    else marks.set(line, number <= call.reached ? "reached" : "sent");
+    else marks.set(line, number <= call.reached ? "reached" : known);
   }
   return marks;
 }

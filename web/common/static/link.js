@@ -17,6 +17,9 @@ export class Link {
   #socket = null;
   #cursor = null;
   #sending = false;
+  /** Events that the server has passed on but not stored. They go again later, and hold no others up. */
+  #forwarded = new Set();
+  #reminder;
   #failedDials = 0;
   #hasWebSockets = false;
   #silence;
@@ -48,7 +51,8 @@ export class Link {
   flush() {
     const socket = this.#socket;
     const { outbox, outgoing = (events) => events } = this.#options;
-    const batch = outgoing(outbox.events()).slice(0, BATCH_EVENTS);
+    const due = outgoing(outbox.events()).filter(({ id }) => !this.#reminder || !this.#forwarded.has(id));
+    const batch = due.slice(0, BATCH_EVENTS);
     if (!socket?.connected || this.#sending || batch.length === 0) return;
     this.#sending = true;
     this.#receipt = setTimeout(() => this.#drop(), 2 * this.#options.silenceMs);
@@ -72,13 +76,24 @@ export class Link {
 
   #takeReceipts(batch, receipts) {
     return receipts.every((receipt, index) => {
+      if (receipt.code === "forwarded") return this.#putOff(batch[index].id);
       if (receipt.outcome === "retry") return false;
+      this.#forwarded.delete(batch[index].id);
       // A desk with a full disk may lose it in a restart.
       if (receipt.code === "in-memory") this.#options.outbox.hold(batch[index].id);
       else this.#options.outbox.remove(batch[index].id);
       this.#options.onReceipt(batch[index], receipt);
       return true;
     });
+  }
+
+  #putOff(id) {
+    this.#forwarded.add(id);
+    this.#reminder ??= setTimeout(() => {
+      this.#reminder = undefined;
+      this.flush();
+    }, RETRY_MS);
+    return true;
   }
 
   #dial() {
@@ -145,5 +160,6 @@ export class Link {
     this.#socket?.off().disconnect();
     this.#socket = null;
     this.#sending = false;
+    this.#forwarded.clear();
   }
 }

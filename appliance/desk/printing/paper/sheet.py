@@ -13,7 +13,7 @@ from reportlab.lib.pagesizes import A4
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 
-from appliance.desk.printing.documents import DEMO, Imprint
+from appliance.desk.printing.documents import DEMO, TEST, Imprint
 from appliance.desk.printing.paper.lettering import Type
 from appliance.runtime.clock import JST
 
@@ -161,7 +161,7 @@ class Sheet:
 
     def _begin_page(self) -> None:
         canvas, imprint, top, right = self.canvas, self._imprint, self._top, LEFT + self.width
-        mark = DEMO if imprint.demo else ""
+        mark = TEST if imprint.test else DEMO if imprint.demo else ""
         title = f"{self._title}　{imprint.centre_name}"
         canvas.setFont(STRONG.font, STRONG.size)
         canvas.drawString(

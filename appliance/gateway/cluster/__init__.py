@@ -1,0 +1,1 @@
+"""Several nodes as one gateway. A gateway on its own is a cluster of one."""

@@ -1,0 +1,1 @@
+"""PostgreSQL beneath a store: one server, or several of which one leads."""
