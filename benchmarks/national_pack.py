@@ -48,6 +48,7 @@ def _a_town_in_each_area(sources):
 def _gateway_peak_mb(scratch, pack, points):
     """After a call, and the phone's map, from every area."""
     with Site(scratch, pack) as site:
+        site.configure(limits={"open_calls": len(points), "caller_rate": 10_000})  # it is all one caller
         site.start_gateway()
         session = http()
         with site.phone() as phone:

@@ -28,7 +28,7 @@ def cluster() -> None:
 def render(inventory_file: Path, out: Path, keys: Path | None) -> None:
     """Write each machine's files under OUT/machines. Run it again after any change: OUT/secrets is kept."""
     inventory = config.load(inventory_file, Inventory)
-    for machine, folder in rendering.render(inventory, out, keys).items():
+    for machine, folder in rendering.render(inventory, out, keys):
         result(machine=machine.name, role=machine.role, site=machine.site.name, folder=str(folder))
     for site in inventory.sites:
         if inventory.environment == "live" and not site.is_redundant:

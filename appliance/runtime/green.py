@@ -149,9 +149,10 @@ def _adapt_websockets() -> None:
 
     read_frame = RFC6455WebSocket._recv_frame
 
-    def read_frame_in_turn(*arguments: object, **options: object) -> object:
-        time.sleep(0)  # a socket that is always ready would never let another in
-        return read_frame(*arguments, **options)
+    def read_frame_in_turn(websocket: RFC6455WebSocket, *arguments: object, **options: object) -> object:
+        if not websocket.environ.get(PEER_CERTIFICATE):
+            time.sleep(0)  # a stranger's socket that was always ready would never let another in
+        return read_frame(websocket, *arguments, **options)
 
     RFC6455WebSocket._apply_mask = staticmethod(_unmask)
     RFC6455WebSocket._recv_frame = read_frame_in_turn

@@ -5,28 +5,14 @@ import resource
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 
 import pytest
 
 from tests.support.demo import QUIET, RINGING
 from tests.support.waiting import eventually
-from tests.support.wire import LINK_ERRORS, Phone, console_of
+from tests.support.wire import Phone, console_of
 
 DESK, BRIDGE = "north-osaka/a/desk", "north-osaka/a/bridge"
-
-
-def deliver(peer, event):
-    """What an outbox does: send until there is a receipt, through any number of drops."""
-
-    def attempt():
-        with suppress(*LINK_ERRORS):
-            if not peer.connected:
-                peer.connect()
-            return peer.submit(event) == [{"outcome": "stored"}]
-        return False
-
-    eventually(attempt, "a receipt")
 
 
 def test_every_acknowledged_message_arrives_once_and_in_order_through_sigkills(demo):
@@ -39,7 +25,7 @@ def test_every_acknowledged_message_arrives_once_and_in_order_through_sigkills(d
         def chatter(peer, side):
             while not stop.wait(0.01):
                 text = f"{side} {len(acknowledged[side])}"
-                deliver(peer, peer.draft(f"{side}.message", call_id, text=text))
+                peer.deliver(peer.draft(f"{side}.message", call_id, text=text))
                 acknowledged[side].append(text)
 
         writers = [pool.submit(chatter, phone, "caller"), pool.submit(chatter, console, "dispatcher")]
@@ -60,7 +46,7 @@ def test_every_acknowledged_message_arrives_once_and_in_order_through_sigkills(d
 
         total = sum(map(len, acknowledged.values()))
         for peer, side in ((phone, "caller"), (console, "dispatcher")):
-            deliver(peer, peer.draft(f"{side}.message", call_id, text="end"))
+            peer.deliver(peer.draft(f"{side}.message", call_id, text="end"))
             acknowledged[side].append("end")
         with Phone(demo.caller_url()) as fresh:
             for peer in (phone, console, fresh):
@@ -140,6 +126,6 @@ def test_a_gateway_that_cannot_write_still_rings_the_desk_and_acknowledges_nothi
             console.say(placed["id"], "向かっています")
         finally:
             resource.prlimit(pid, resource.RLIMIT_FSIZE, (unlimited, unlimited))
-        deliver(phone, placed)
+        phone.deliver(placed)
         phone.call(placed["id"], status="active", ring=1, messages=1)
         demo.await_outputs(QUIET)

@@ -88,12 +88,11 @@ class Server:
 
     def database(self, name, *, migrated=True):
         """Its URL. The same name gives the same one again."""
-        if not self.sql(f"SELECT FROM pg_database WHERE datname = '{name}'") and migrated:
-            if not self.sql("SELECT FROM pg_database WHERE datname = 'migrated'"):
-                Postgres(self.database("migrated", migrated=False), MIGRATIONS).close()
-            self.sql(f"CREATE DATABASE {name} TEMPLATE migrated")
-        elif not migrated:
-            self.sql(f"CREATE DATABASE {name}")
+        names = {each for (each,) in self.sql("SELECT datname FROM pg_database")}
+        if migrated and "migrated" not in names:
+            Postgres(self.database("migrated", migrated=False), MIGRATIONS).close()
+        if name not in names:
+            self.sql(f"CREATE DATABASE {name} TEMPLATE {'migrated' if migrated else 'template0'}")
         return url(name, self)
 
     def _answers(self):

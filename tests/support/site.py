@@ -3,8 +3,10 @@
 import datetime
 import gc
 import ipaddress
+import signal
 import subprocess
 import tomllib
+from contextlib import contextmanager
 
 import tomli_w
 from cryptography import x509
@@ -14,6 +16,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from appliance.cli.demo import schematic
 from tests.support.commands import HINOMI, prepare, results
 from tests.support.demo import http, read_outputs
+from tests.support.fleet import Operator
 from tests.support.ports import free_ports
 from tests.support.waiting import eventually
 from tests.support.wire import Console, Phone, is_healthy
@@ -52,7 +55,7 @@ def _close_stores():
 
 
 class Site:
-    def __init__(self, path, pack=None, command=prepare):
+    def __init__(self, path, pack=None, command=prepare, options=()):
         """`command` runs those that set it up. With `results`, each is a process of its own."""
         self.path, self.port, self._command = path, free_ports(), command
         self.pack = pack or self._schematic_pack()
@@ -64,6 +67,7 @@ class Site:
             *("gateway", "init", *gateway, "--url", f"https://{callers}", "--listen", callers),
             *("--units-listen", f"127.0.0.1:{self.port + 1}", "--pack", self.pack),
             *("--certificate", self.certificate, "--key", self.key),
+            *options,
         )
         command("authority", "create", *gateway, "--host", "127.0.0.1")
         command("centre", "set", "north", *gateway, "--name", "北大阪消防指令センター")
@@ -83,25 +87,47 @@ class Site:
     def gateway(self, *arguments):
         return results(*arguments, "--dir", self.path / "gateway")
 
-    def prepare(self, *arguments):
+    def prepare(self, *arguments, stdin=None):
         """As `gateway`, but in this process."""
-        answer = prepare(*arguments, "--dir", self.path / "gateway")
+        answer = prepare(*arguments, "--dir", self.path / "gateway", stdin=stdin)
         _close_stores()
         return answer
 
     def configure(self, **settings):
-        _edit(self.path / "gateway/gateway.toml", lambda values: values.update(settings))
+        self.configure_node("gateway", **settings)
+
+    def configure_node(self, name, **settings):
+        _edit(self.path / name / "gateway.toml", lambda values: values.update(settings))
 
     def start_gateway(self):
         self.serve("gateway", "gateway")
+        self.await_page(self.caller["url"])
 
+    def await_page(self, url):
         def answers():
             try:
-                return http().get(self.caller["url"], verify=self.certificate, timeout=5).ok
+                return http().get(url, verify=self.certificate, timeout=5).ok
             except OSError:
                 return False
 
         eventually(answers, "the gateway")
+
+    def open_fleet_page(self):
+        """Before it starts. Returns how to log in to it."""
+        self.configure(fleet={"listen": f"127.0.0.1:{self.port + 19}"})
+        self.prepare("operator", "add", LOGIN["user"], stdin=LOGIN["password"])
+        return lambda: Operator(f"http://127.0.0.1:{self.port + 19}/", LOGIN)
+
+    def logs(self):
+        return "".join(each.read_text() for each in sorted(self.path.glob("*.log")))
+
+    @contextmanager
+    def frozen(self, name):
+        self.processes[name].send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.processes[name].send_signal(signal.SIGCONT)
 
     def add_unit(self, name, centre="north", login=LOGIN, desk=None, bridge=None):
         """`desk` is added to its settings, and `bridge` may change its wiring."""
@@ -156,7 +182,7 @@ class Site:
         return self.port + 2 + 2 * self._units.index(name)
 
     def serve(self, role, folder):
-        name = role if role == "gateway" else f"{folder}/{role}"
+        name = role if folder == "gateway" else f"{folder}/{role}"
         with (self.path / f"{folder}-{role}.log").open("a") as log:
             self.processes[name] = subprocess.Popen(
                 [*HINOMI, "serve", role], cwd=self.path / folder, stderr=log

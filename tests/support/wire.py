@@ -6,6 +6,7 @@ import secrets
 import select
 import ssl
 import threading
+import time
 from contextlib import ExitStack, suppress
 from urllib.parse import urlsplit
 from weakref import WeakKeyDictionary
@@ -19,7 +20,7 @@ LINK_ERRORS = (socketio.exceptions.SocketIOError, OSError)
 _clearing_sessions = WeakKeyDictionary()
 
 
-class _SharedTls(ssl.SSLSocket):
+class SharedTls(ssl.SSLSocket):
     """The client reads on one native thread and writes on another, which OpenSSL does not allow at once."""
 
     _turn = threading.Lock()
@@ -37,7 +38,7 @@ class _SharedTls(ssl.SSLSocket):
 
 def _trusting(authority):
     context = ssl.create_default_context(cafile=authority)
-    context.sslsocket_class = _SharedTls
+    context.sslsocket_class = SharedTls
     return context
 
 
@@ -122,6 +123,21 @@ class Peer:
     def send(self, kind, subject=None, **fields):
         event = self.draft(kind, subject, **fields)
         assert self.submit(event) == [{"outcome": "stored"}]
+        return event["id"]
+
+    def deliver(self, event, pause_s=0):
+        """What an outbox does: send until there is a receipt, through any number of drops."""
+
+        def attempt():
+            with suppress(*LINK_ERRORS):
+                if not self.connected:
+                    self.connect()
+                if self.submit(event) == [{"outcome": "stored"}]:
+                    return True
+            time.sleep(pause_s)
+            return False
+
+        eventually(attempt, "a receipt")
         return event["id"]
 
     def call(self, call_id, **wanted):

@@ -244,6 +244,7 @@ def _build_gateway(stage: Stage, site: Mapping[str, object]) -> None:
         "fleet": {"listen": f"{HOST}:{stage.fleet_port}"},
         "mail": {"host": HOST, "port": stage.mail_port, "security": "none", "sender": "net119@example.com"},
         "operations_mail": "operations@example.com",
+        "limits": {"open_calls": 500, "connections": 500},  # everybody who tries it is the same few callers
         "quake_feeds": [
             {"kind": "jma-socket", "name": "demo", "listen": f"{HOST}:{stage.feed_port}", "senders": HOST}
         ],

@@ -22,16 +22,16 @@ _KEYS = {
 }
 
 
-def render(inventory: Inventory, out: Path, earlier_keys: Path | None = None) -> dict[Machine, Path]:
-    machines = {machine: out / "machines" / machine.name for machine in inventory.machines()}
-    for machine in machines:  # before anything is written
+def render(inventory: Inventory, out: Path, earlier_keys: Path | None = None) -> list[tuple[Machine, Path]]:
+    machines = [(machine, out / "machines" / machine.name) for machine in inventory.machines()]
+    for machine, _ in machines:  # before anything is written
         if machine.role == "node":
             config.validate(_settings(inventory, machine), Path("[gateway]"), GatewaySettings)
     out.mkdir(mode=0o700, parents=True, exist_ok=True)
     vault = Vault(out / "secrets")
     vault.prepare(inventory.environment, earlier_keys)
     shutil.rmtree(out / "machines", ignore_errors=True)
-    for machine, root in machines.items():
+    for machine, root in machines:
         keys = root / _KEYS[machine.role].relative_to("/")
         keys.mkdir(parents=True)
         shutil.copy(vault.machines.certificate, keys / "machines.crt")

@@ -44,7 +44,8 @@ def generated():
     for at in sorted(times):
         kind, address = chance.choice(list(KINDS)), chance.choice(list(DIVISIONS))
         fate = chance.choice(fates) if at.second == 0 and at.minute else "real"
-        yield Case(at, kind, address, fate, chance.randrange(10, 120), chance.randrange(3))
+        case = Case(at, kind, address, fate, chance.randrange(10, 120), chance.randrange(3))
+        yield from (case, case._replace(fate="real")) if fate == "twin" else (case,)
 
 
 CASES = list(generated())
@@ -53,21 +54,22 @@ CASES = list(generated())
 @pytest.fixture(scope="module")
 def room(tmp_path_factory, places):
     with closing(bare_desk(tmp_path_factory.mktemp("year")).store()) as store:
-        made, main = DispatchRoom(store, places), None
+        made, twin = DispatchRoom(store, places), None
         for case in CASES:
             made.now = case.at - timedelta(seconds=1)
             incident = made.report(case.kind, case.address, "訓練" if case.fate == "drill" else "災害")
             if case.fate == "twin":
-                made.send(requests.Merge, incident, into=main)
+                twin = incident  # of the next
             elif case.fate == "hoax":
                 made.send(requests.Close, incident, outcome="いたずら")
             else:
-                made.now = case.at + timedelta(seconds=case.order_s - 1)
+                if twin:
+                    made.send(requests.Merge, twin, into=incident)
+                twin, made.now = None, case.at + timedelta(seconds=case.order_s - 1)
                 made.order(incident, "北タンク1")
                 made.press("北タンク1", "現着", "帰署")
                 made.note(incident, "被害状況", 負傷者=str(case.injured))
                 made.note(incident, "鎮火")
-                main = incident if case.fate == "real" else main
         yield made
 
 

@@ -36,6 +36,10 @@ def tour(demo, screens):
     yield "fleet-maintenance", page
     press(page, "保守を終える")
 
+    page.get_by_role("link", name="ゲートウェイ").click()
+    expect(page.get_by_text("定期処理を担当")).to_be_visible()
+    yield "fleet-gateway", page
+
     page.get_by_role("link", name="全センター").click()
     with demo.frozen(f"{OSAKA}/a/bridge"), Phone(demo.caller_url(OSAKA)) as phone:
         expect(page.get_by_text("受信できないセンター：1 か所")).to_be_visible()
