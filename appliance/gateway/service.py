@@ -67,6 +67,7 @@ from appliance.runtime.web.site import create_site
 log = logging.getLogger(__name__)
 WATCH_S = 0.5
 SCANNER_CHECK_S = 30
+SLOW_WRITE_S = 0.5  # as when the nodes are storing all that a failover held up
 
 
 class Service:
@@ -80,6 +81,8 @@ class Service:
         self._node = Node(self._settings, self._store)
         self._board = MeshBoard(self._node.mesh)
         self._exchange = Exchange(self._store, self._board, self._node.mesh, self._settings.limits.open_calls)
+        if self._node.mesh.peers:
+            self._exchange.patience_s = SLOW_WRITE_S
         operations = Operations(self._settings.operations_mail)
         self._darkroom = Darkroom(self._store, operations, self._settings.scanner)
         link_life = timedelta(minutes=self._settings.callback_minutes)

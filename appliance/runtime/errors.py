@@ -11,6 +11,10 @@ class StoreError(InputError):
     """The store cannot be used just now. A write is then not to be counted on, and is safe to repeat."""
 
 
+class InterruptedReadError(StoreError):
+    """A database server died in the middle of it. Another would answer now."""
+
+
 class RefusedError(Exception):
     """A final no. Pages translate the code; the reason is for whoever reads the wire."""
 

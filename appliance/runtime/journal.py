@@ -1,5 +1,6 @@
 """Events on disk, and the numbered feeds by which readers follow them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -99,6 +100,16 @@ def find(db: Database, event_id: str) -> Record | None:
     """The event, or its tombstone."""
     row = EventRow.select().where(EventRow.id.in_([event_id, _tombstone_id(event_id)])).first(db)
     return _record(row) if row else None
+
+
+def standings(db: Database, event_ids: Sequence[str]) -> dict[str, Standing | None]:
+    """As `find` would say of each, in far fewer queries."""
+    found: dict[str, Standing | None] = dict.fromkeys(event_ids)
+    for some in chunked(event_ids, PAGE_ENTRIES):
+        asked = {key: each for each in some for key in (each, _tombstone_id(each))}
+        rows = db.execute(EventRow.select(EventRow.id, EventRow.standing).where(EventRow.id.in_(list(asked))))
+        found |= {asked[key]: Standing(standing) for key, standing in rows}
+    return found
 
 
 def put(db: Database, event: Event, standing: Standing) -> None:

@@ -48,6 +48,7 @@ class Docket:
         self.changes: dict[str, Change] = {}  # those that the store lacks, in order
         self.replayed: list[Unstored] = []
         self.cases: dict[str, Case | None] = {}
+        self._standings: dict[str, Standing | None] = {}
         self._tray = tray
         self._provider_of = provider_of
 
@@ -56,7 +57,9 @@ class Docket:
             call = records.find(self.db, call_id)
             crossing = crossings.find(self.db, call_id) if call and self._provider_of else crossings.NONE
             self.cases[call_id] = Case(call, crossing) if call else None
-            for each in self._tray.of(call_id):
+            unstored = self._tray.of(call_id)
+            self._standings |= journal.standings(self.db, [each.event.id for each in unstored])
+            for each in unstored:
                 self.replayed.append(each)
                 if self.is_news(each.event, each.standing):
                     self.add(each.event, each.standing, each.owner)
@@ -73,8 +76,10 @@ class Docket:
     def is_news(self, event: Draft, standing: Standing = Standing.SETTLED) -> bool:
         """An event that was only on its way to its owner is news again when it comes back settled."""
         self.find(event.subject)
-        known = self.changes.get(event.id) or journal.find(self.db, event.id)
-        return known is None or (known.standing is not Standing.SETTLED and standing is Standing.SETTLED)
+        if event.id not in self._standings:
+            self._standings |= journal.standings(self.db, [event.id])
+        known = self._standings[event.id]
+        return known is None or (known is not Standing.SETTLED and standing is Standing.SETTLED)
 
     def add(self, event: Event, standing: Standing = Standing.SETTLED, owner: str | None = None) -> None:
         """One for the outbox changes nothing, until its call's owner has given it a place."""
@@ -82,6 +87,7 @@ class Docket:
         before = self.find(event.subject)
         after = self.after(before, typed, owner) if is_settled else self.shown(event.subject)
         if after:
+            self._standings[event.id] = standing
             self.changes.pop(event.id, None)
             self.changes[event.id] = Change(event, typed, before, after, standing)
             self.cases[event.subject] = after if is_settled else before

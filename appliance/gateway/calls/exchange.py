@@ -1,6 +1,8 @@
 """Where every event about a call passes: check it, store it, and wake whoever follows it."""
 
 import logging
+import threading
+import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -68,6 +70,7 @@ class Exchange:
         self.is_down: Callable[[str], bool] = lambda _: False  # whether a centre has no working unit
         self.is_linked: Callable[[str], bool] = lambda centre: board.is_followed(records.centre_feed(centre))
         self.border: Border | None = None
+        self.patience_s: float | None = None  # after which what is still waiting to be stored goes ahead
         self.tray = Tray(board, mesh or Mesh())
         self._store = store
         self._board = board
@@ -110,25 +113,28 @@ class Exchange:
 
     def conduct(self, fill: Callable[[Docket], T]) -> tuple[T, Fate]:
         """Store what `fill` adds. Ring first: if that fails, it still goes to whoever follows its call."""
+        impatience = (
+            threading.Timer(self.patience_s, self._forward_if_able, [fill]) if self.patience_s else None
+        )
+        if impatience:
+            impatience.start()
         try:
             return self._store_now(fill), "stored"
         except StoreError as error:
             if not self.tray.calls():
                 log.error("%s; forwarding without storing", error)
-        with self._store.reading() as db:
-            result, docket = self._draw_up(db, fill)
-        known = {each.key for each in docket.replayed}
-        news = [each for change in docket.changes.values() if (each := change.unstored()).key not in known]
-        is_held = self.tray.add(news)
-        for each in news:
-            self._hurry(each)
-        return result, "held" if is_held else "passed-on"
+        finally:
+            if impatience:
+                impatience.cancel()
+        return self._forward(fill)
 
     def store_the_unstored(self) -> None:
-        """Their senders may have gone."""
+        """Their senders may have gone. The store is left free half of the time, for what is new."""
         with suppress(StoreError):
             for call_id in self.tray.calls():
+                began = time.monotonic()
                 self._store_now(partial(Docket.find, call_id=call_id))
+                time.sleep(time.monotonic() - began)
 
     def early(self, db: Database, feed: str) -> list[Event]:
         """For every page, so that a follower that was away for a moment misses nothing."""
@@ -194,6 +200,20 @@ class Exchange:
             if self.border and change.standing is Standing.OUTBOX and change.after.crossing.owner:
                 self.border.nudge(change.after.crossing.owner)
         return result
+
+    def _forward_if_able(self, fill: Callable[[Docket], object]) -> None:
+        with suppress(StoreError):
+            self._forward(fill)
+
+    def _forward(self, fill: Callable[[Docket], T]) -> tuple[T, Fate]:
+        with self._store.reading() as db:
+            result, docket = self._draw_up(db, fill)
+        known = {each.key for each in docket.replayed}
+        news = [each for change in docket.changes.values() if (each := change.unstored()).key not in known]
+        is_held = self.tray.add(news)
+        for each in news:
+            self._hurry(each)
+        return result, "held" if is_held else "passed-on"
 
     def _hurry(self, unstored: Unstored) -> None:
         if self.border and unstored.standing is Standing.OUTBOX and unstored.owner:

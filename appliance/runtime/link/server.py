@@ -5,9 +5,10 @@ import queue
 import random
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Generic, Protocol, TypeVar
 from wsgiref.types import StartResponse, WSGIEnvironment
 
@@ -16,7 +17,7 @@ from flask_socketio import SocketIO
 from socketio.exceptions import ConnectionRefusedError as SocketRefusedError
 
 from appliance.runtime import green
-from appliance.runtime.errors import RefusedError, StoreError
+from appliance.runtime.errors import InterruptedReadError, RefusedError, StoreError
 from appliance.runtime.journal import Cursor
 from appliance.runtime.link import pings, protocol
 from appliance.runtime.link.bouncer import Bouncer
@@ -25,6 +26,7 @@ from appliance.runtime.link.switchboard import Follower, Switchboard
 
 log = logging.getLogger(__name__)
 Peer = TypeVar("Peer")
+T = TypeVar("T")
 Answer = dict[str, object]
 
 
@@ -117,7 +119,7 @@ class LinkServer(Generic[Peer]):
         try:
             if not isinstance(hello, dict) or not isinstance(hello.get("version"), int):
                 raise RefusedError("version", f"state the link's version; this end speaks {protocol.VERSION}")
-            peer = self._service.admit(hello)
+            peer = _persist(partial(self._service.admit, hello))
         except RefusedError as error:
             raise SocketRefusedError(error.reason, {"code": error.code}) from None
         except StoreError:
@@ -176,7 +178,7 @@ class LinkServer(Generic[Peer]):
             if self._bouncer:
                 self._bouncer.charge(connection.follower.feed, len(batch))
             with connection.submitting:  # or its events could be reordered
-                receipts = self._service.submit(self._connection(_sid()).peer, batch)
+                receipts = _persist(lambda: self._service.submit(self._connection(_sid()).peer, batch))
         except RefusedError as error:
             return _error(error)
         except StoreError:
@@ -213,10 +215,6 @@ class LinkServer(Generic[Peer]):
                 self._service.recheck(connection.peer)
 
     def _page(self, peer: Peer, cursor: Cursor | None) -> Page:
-        """A second try finds another database server, if one died in the middle of the first."""
-        with suppress(StoreError):
-            self._service.recheck(peer)
-            return self._service.page(peer, cursor)
         self._service.recheck(peer)
         return self._service.page(peer, cursor)
 
@@ -234,7 +232,7 @@ class LinkServer(Generic[Peer]):
                 if not connection.open:
                     return
                 news.clear()
-                page = self._page(connection.peer, cursor)
+                page = _persist(partial(self._page, connection.peer, cursor))
                 if page.more:
                     news.set()
                 self._io.emit("page", {"version": protocol.VERSION, **page.model_dump()}, to=connection.sid)
@@ -246,6 +244,12 @@ class LinkServer(Generic[Peer]):
             log.exception("cannot read the feed %s", connection.follower.feed)
         if connection.open:
             self._io.server.disconnect(connection.sid, namespace="/")
+
+
+def _persist(work: Callable[[], T]) -> T:
+    with suppress(InterruptedReadError):
+        return work()
+    return work()
 
 
 def _until_next_beat(connection: _Connection[Peer], heartbeat_s: float) -> float:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import psycopg2
 from peewee import Database, DatabaseError, InternalError, PeeweeException
 
-from appliance.runtime.errors import StoreError
+from appliance.runtime.errors import InterruptedReadError, StoreError
 from appliance.runtime.postgres import schema
 from appliance.runtime.postgres.address import Address
 from appliance.runtime.postgres.servers import CONNECT_S, Role, Server
@@ -40,7 +40,8 @@ HASTY = Patience(0.6, 0.8, 3)  # for a node that has calls to ring, and other se
 class Postgres:
     def __init__(self, url: str, migrations: Mapping[str, Path], *, is_hasty: bool = False) -> None:
         addresses = Address.all_in(url)
-        self._patience = HASTY if is_hasty and len(addresses) > 1 else PATIENT
+        self.is_hasty = is_hasty and len(addresses) > 1
+        self._patience = HASTY if self.is_hasty else PATIENT
         self.servers = [Server(each, self._patience.server_s) for each in addresses]
         self.trouble = ""  # why writes fail, until one works again
         self._writers = {server: self._writer(server) for server in self.servers}
@@ -71,7 +72,9 @@ class Postgres:
             try:
                 yield self._thread.reader
             except _ERRORS as error:
-                raise StoreError(f"cannot read the database: {cause(error)}") from None
+                is_gone = isinstance(error, FAILURES) and self._thread.reader.is_broken()
+                kind = InterruptedReadError if is_gone else StoreError
+                raise kind(f"cannot read the database: {cause(error)}") from None
             finally:
                 self._thread.reader = None
 
@@ -85,7 +88,7 @@ class Postgres:
                 yield db
         except _ERRORS as error:
             trouble = f"cannot write to the database: {cause(error)}"
-            if self._patience is HASTY:
+            if self.is_hasty:
                 self.trouble = trouble
                 threading.Thread(target=self._mend, daemon=True).start()
             raise StoreError(trouble) from None

@@ -63,6 +63,9 @@ class Session(PostgresqlDatabase):
             connection: extensions.connection = self.connection()  # type: ignore[no-untyped-call]
         return connection
 
+    def is_broken(self) -> bool:
+        return self.is_closed() or bool(self.dial(0).closed)
+
     def check_waiting(self, waited_s: float) -> None:
         if self._is_lost():
             raise psycopg2.OperationalError("the server has stopped answering")

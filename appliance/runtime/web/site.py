@@ -4,13 +4,15 @@ import io
 import logging
 from typing import IO, Any
 
-from flask import Flask, Request, Response, g, render_template, request
+from flask import Flask, Request, Response, g, redirect, render_template, request
+from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import CSRFError, CSRFProtect
 from jinja2 import FileSystemLoader, StrictUndefined
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, ServiceUnavailable
 
 from appliance.runtime.clock import JST
 from appliance.runtime.config import Site
+from appliance.runtime.errors import InterruptedReadError
 from appliance.runtime.web import assets, languages
 from appliance.runtime.web.assets import WEB
 from appliance.runtime.web.maps import ONLINE_TILES
@@ -57,6 +59,7 @@ def create_site(area: str, site: Site, secret: bytes, *, frames: tuple[str, ...]
     CSRFProtect(app)
     languages.install(app, easy=area == "caller")
     app.register_error_handler(HTTPException, _error_page)
+    app.register_error_handler(InterruptedReadError, _ask_again)
     app.after_request(lambda response: _harden(response, site, frames))
     return app
 
@@ -74,6 +77,13 @@ def let_page_reach(origin: str) -> None:
 def _error_page(error: HTTPException) -> tuple[str, int, list[tuple[str, str]]]:
     page = render_template("error.html", status=error.code, stale_form=isinstance(error, CSRFError))
     return page, error.code or 500, error.get_headers()
+
+
+def _ask_again(_: InterruptedReadError) -> ResponseReturnValue:
+    """Only a GET is sure to have done nothing yet."""
+    if request.method != "GET":
+        return _error_page(ServiceUnavailable())
+    return redirect("/" + request.full_path.lstrip("/").removesuffix("?"), 307)
 
 
 def _harden(response: Response, site: Site, frames: tuple[str, ...]) -> Response:
