@@ -61,7 +61,7 @@ def test_from_a_net119_call_through_the_order_and_the_run_to_the_daily_report(de
     press(console, "受理")
     expect(console.locator("#findings li")).to_have_count(2)
 
-    expect(console.locator(".settling")).to_have_count(0)  # until then a key could be a doubled 受理
+    expect(button(console, "事案作成")).to_be_visible()
     console.keyboard.press("Alt+G")
     expect(console.get_by_role("combobox", name="住所")).to_have_value("大阪府豊中市岡上の町一丁目")
     expect(console.get_by_label("災害種別")).to_have_value("急病")

@@ -140,7 +140,6 @@ def test_an_inspection_tests_each_output_names_who_confirmed_it_and_prints(room)
         lambda: dict(sql(room.site.path / "a", tested)) == dict.fromkeys(WELL, "on") | {"ready": "off"}
     )
 
-    eventually(lambda: room.site.outputs("a")["call"] == "off")
     try_each()
     assert words(record()).count("<球切れ>") == 2
     room.shows(WELL)

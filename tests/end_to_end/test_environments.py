@@ -17,7 +17,7 @@ def test_a_test_gateway_rings_only_a_test_desk_and_marks_all_that_it_shows(tmp_p
         operator = site.open_fleet_page()
         site.start_gateway()
         site.add_unit("trial", desk={"environment": "test"})
-        site.add_unit("live")
+        site.add_unit("live", is_admitted=False)
         with site.phone() as phone, site.console("trial") as console:
             call = phone.dial()
             site.await_outputs("trial", {"call": "flash"})

@@ -23,14 +23,20 @@ def site(tmp_path_factory):
 def console(site):
     with site.console("a") as linked:
         yield linked
-        eventually(lambda: clear_console(linked), "the desk to be clear")
+        eventually(lambda: finish_calls(linked), "the calls to be over")
+
+
+def finish_calls(console):
+    """With no time server, a unit that sounds earthquakes always has a fault."""
+    clear_console(console)
+    return all(call["status"] == "completed" for call in list(console.calls.values()))
 
 
 def quake_sounds(site):
     event = event_id()
     with site.jma() as jma:
         jma.send(fresh(bungo(4), EventID=event, arrival_in_s=250))
-        site.await_outputs("a", {"quake": "flash"})
+        site.await_outputs("a", {"quake": "on"})
         jma.send(fresh(bungo(33), EventID=event))
     site.await_outputs("a", {"quake": "off"})
 
@@ -85,7 +91,7 @@ def test_a_unit_that_knows_both_nodes_loses_no_time_when_either_goes_silent(site
     for silent, other in (NODES, NODES[::-1]):
         with site.frozen(site.process(silent)), site.phone(other) as phone, site.console("b") as second:
             second.accept(phone.deliver(phone.draft("call.placed", emergency="fire")))
-            eventually(lambda second=second: clear_console(second))
+            eventually(lambda second=second: finish_calls(second))
     site.kill("b/desk")
 
 

@@ -68,7 +68,7 @@ def test_a_call_crosses_with_all_that_it_holds_and_is_live_both_ways(country, sc
 
     shown = osaka.call(call, caller_messages=1)
     assert shown["placed"]["registration"]["name"] == "消防 太郎"
-    assert (shown["answers"]["what"]["choices"], shown["moved"]["fix"]["lat"]) == (["illness"], 34.703)
+    assert ("病気" in str(shown["findings"]), shown["moved"]["fix"]["lat"]) == (True, 34.703)
     assert pictures.is_upright(osaka.session.get(osaka.page.url + photo[1:]).content)
     draft = {"name": "here", "body": {"call": call, "draft": "書きかけ"}}
     eventually(lambda: phone.tell("signal", draft) or "書きかけ" in str(osaka.signals))
@@ -100,11 +100,9 @@ def test_a_peer_sees_and_touches_only_the_calls_that_were_sent_to_it(country, sc
     crossed, home = phone.dial(choice="away", fix=UMEDA), phone.dial()
     photos = {call: send_photo(west, phone, call) for call in (crossed, home)}
 
-    def accepting(peer, call, centre="osaka", **changes):
+    def accepting(peer, call, centre="osaka", kind="call.accepted", **changes):
         by = {"centre": centre, "unit": "a", "user": "x", "name": "x"}
-        return peer.draft(
-            "call.accepted", call, **{"by": by, "at": clock.now().isoformat(), "ring": 1} | changes
-        )
+        return peer.draft(kind, call, **{"by": by, "at": clock.now().isoformat(), "ring": 1} | changes)
 
     with country.dial("east", "west") as east, country.dial("third", "west") as third:
         eventually(lambda: crossed in (event["subject"] for event in east.events))

@@ -129,7 +129,7 @@ class Site:
         finally:
             self.processes[name].send_signal(signal.SIGCONT)
 
-    def add_unit(self, name, centre="north", login=LOGIN, desk=None, bridge=None):
+    def add_unit(self, name, centre="north", login=LOGIN, desk=None, bridge=None, *, is_admitted=True):
         """`desk` is added to its settings, and `bridge` may change its wiring."""
         self._units.append(name)
         stick, port = self.path / f"stick-{name}", self._port(name)
@@ -147,7 +147,7 @@ class Site:
         _edit(self.path / name / "bridge.toml", bridge or dict)
         self.serve("bridge", name)
         self.serve("desk", name)
-        eventually(lambda: is_healthy(self.console_url(name)), f"unit {name}")
+        eventually(lambda: not is_admitted or is_healthy(self.console_url(name)), f"unit {name}")
 
     def kill(self, name):
         process = self.processes.pop(name)

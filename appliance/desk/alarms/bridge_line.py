@@ -38,6 +38,7 @@ class BridgeLine:
         self._findings: list[Finding] = []
         self._heard = Mark()
         self._testing: dict[str, float] = {}  # until when
+        self._under_test: set[str] = set()  # as the bridge says
         self._probe = ""
         self._quaking: set[str] = set()
 
@@ -69,9 +70,12 @@ class BridgeLine:
         began = time.monotonic()
         self._testing[output] = began + TEST_S
         self.nudge()
-        while time.monotonic() < began + TEST_S and self.tested.get(output, 0) < began - TEST_S:
+        while output not in self._under_test:
+            if time.monotonic() > began + TEST_S:
+                return False
             time.sleep(0.05)
-        return self.tested.get(output, 0) >= began - TEST_S
+        self.tested[output] = time.monotonic()  # one that was still on from the last test reports no change
+        return True
 
     def run(self) -> NoReturn:
         while True:
@@ -81,6 +85,7 @@ class BridgeLine:
                 if self.report:
                     log.warning("lost the bridge: %s", error if isinstance(error, OSError) else "it closed")
                 self.report = None
+                self._under_test.clear()
                 time.sleep(0.2)
 
     def _converse(self) -> NoReturn:
@@ -129,6 +134,9 @@ class BridgeLine:
                 self._annunciator.silence(happening.at)
             elif happening.kind == "output" and happening.cause == "test":
                 self.tested[happening.name] = happening.at
+                self._under_test.add(happening.name)
+            elif happening.kind == "output":
+                self._under_test.discard(happening.name)
             self._heard = Mark(run=report.run, seq=happening.seq)
         if report.happenings:
             self.nudge()  # there may be more

@@ -128,7 +128,7 @@ export class CallFeed extends EventTarget {
 
   #takeReceipt(event, { outcome, code }) {
     const shown = this.calls.has(event.id) || this.#lines.get(event.subject)?.has(event.id);
-    if (!shown && (isLine(event) || event.kind === "call.placed")) {
+    if (!shown && (isLine(event) || event.kind.endsWith(".placed"))) {
       this.#answered.set(event.id, { ...event, standing: outcome });
     }
     this.#emit("receipt", { event, outcome, code });
