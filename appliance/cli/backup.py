@@ -96,11 +96,9 @@ def restore(path: Path, file: Path, key_file: Path, replace: bool, drop_open_cal
         restoring.require_empty(path, but=[file, key_file])
 
     def settle(db: Database) -> list[str]:
-        open_ids = (gateway_calls if kind is GatewayFolder else desk_calls).open_ids(db)
-        for call_id in open_ids if drop_open_calls else ():
-            gateway_calls.erase(db, call_id)
-            audit.security(db, _OPERATOR, "call.dropped", call_id)
-        return [] if drop_open_calls else open_ids
+        if kind is GatewayFolder:
+            return gateway_calls.settle_restore(db, drop=drop_open_calls)
+        return desk_calls.open_ids(db)
 
     replaced, open_ids = restoring.restore(file, key, manifest, kind, path, settle)
     made_at = manifest.made_at.astimezone(clock.JST)

@@ -5,12 +5,15 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 import click
+from peewee import Database
 
 from appliance.cli.options import gateway_option
 from appliance.cli.output import result, tell
 from appliance.gateway.cluster import moving
 from appliance.gateway.cluster.database import DatabaseWatch
 from appliance.gateway.settings import GatewayFolder
+from appliance.gateway.upkeep import calls
+from appliance.runtime.audit import log as audit
 from appliance.runtime.errors import InputError
 from appliance.runtime.keys import read_key
 from appliance.runtime.postgres.engine import Postgres
@@ -59,6 +62,20 @@ def verify(path: Path, source: Path) -> None:
     """Compare this gateway's database with the SQLite gateway in SOURCE, before either has run again."""
     with _both(source, GatewayFolder(path)) as (old, new):
         _print(moving.verify(old, new))
+
+
+@database.command()
+@gateway_option
+@click.option("--drop-open-calls", is_flag=True, help="Leave out the calls that were open at that moment.")
+def restored(path: Path, drop_open_calls: bool) -> None:
+    """Record that the database was put back to an earlier moment. Run it before the nodes start."""
+
+    def settle(db: Database) -> list[str]:
+        audit.note_restore(db)
+        return calls.settle_restore(db, drop=drop_open_calls)
+
+    with closing(Store(_engine(GatewayFolder(path)))) as store:
+        result(open_calls=store.write(settle))
 
 
 @contextmanager

@@ -23,13 +23,19 @@ def provider() -> None:
 
 @provider.command()
 @gateway_option
-def certificate(path: Path) -> None:
+@click.option(
+    "--out",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Another folder, for a successor.",
+)
+def certificate(path: Path, out: Path | None) -> None:
     """Make the key and the certificate that [providers] names. Give the certificate to the others."""
     settings = _settings(GatewayFolder(path))
-    if settings.key.exists():
-        raise InputError(f"{settings.key} exists, and replacing it would cut this provider off")
-    trust.make_certificate(settings.own, settings.certificate, settings.key)
-    result(certificate=str(settings.certificate))
+    public, key = (out / each.name if out else each for each in (settings.certificate, settings.key))
+    if key.exists():
+        raise InputError(f"{key} exists, and replacing it would cut this provider off")
+    trust.make_certificate(settings.own, public, key)
+    result(certificate=str(public))
 
 
 @provider.command()

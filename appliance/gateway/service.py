@@ -107,7 +107,9 @@ class Service:
             [*office, self._monitor.feature(), self._updates.feature(), self._quakes.feature()]
         )
         self._grounds, self._features = grounds, Feature.of([swept, upkeep(grounds, swept.sweeps)])
-        self._exchange.is_down = (self._providers or self._monitor.lookout).is_down
+        is_down, is_linked = (self._providers or self._monitor.lookout).is_down, self._exchange.is_linked
+        self._exchange.is_down = lambda centre: self._node.sees_the_fleet() and is_down(centre)
+        self._exchange.is_linked = lambda centre: not self._node.sees_the_fleet() or is_linked(centre)
         self._exchange.reactions += [self._callbacks.react, operations.react, *self._features.reactions]
 
     def run(self) -> NoReturn:
@@ -178,7 +180,9 @@ class Service:
 
     def unit_port(self) -> Flask:
         app = Flask("units", static_folder=None)
-        app.register_blueprint(unit_routes(self._store, self._router, self._board, self._providers))
+        app.register_blueprint(
+            unit_routes(self._store, self._router, self._board, self._providers, self._exchange)
+        )
         app.register_blueprint(enrolment_routes(self._store, self._authority))
         app.register_blueprint(self._updates.unit_routes())
         app.config["MAX_CONTENT_LENGTH"] = FRAME_BYTES

@@ -123,6 +123,12 @@ def test_the_database_is_restored_to_a_moment(country, leader, figures):
     country.hinomi("centre", "set", "before", "--name", "前")
     (moment,) = country.sql(leader, "SELECT now()")
     country.hinomi("centre", "set", "after", "--name", "後")
+    country.hinomi("unit", "invite", "after", "a")
+    seals = country[country.node].root / FOLDER[1:] / "audit.seals"
+    (latest,) = country.sql(
+        leader, "SELECT digest FROM audit WHERE log = 'security' ORDER BY seq DESC LIMIT 1"
+    )
+    eventually(lambda: latest in seals.read_text(), "a seal of what the restore will undo")
     country[leader].run("sh", "-ac", f". {SCRIPTS}/environment; pgbackrest check", user="postgres")
 
     began, others = time.monotonic(), [name for name in DATABASES if name != leader]
@@ -136,18 +142,25 @@ def test_the_database_is_restored_to_a_moment(country, leader, figures):
     for name in (leader, *others):
         country.start_database(name)
     assert country.await_databases() == leader
+    assert country.hinomi("database", "restored") == [{"open_calls": []}]
     for name in NODES:
         country.start_node(name)
     country.await_page(country.url())
     figures["restore_s"] = time.monotonic() - began
 
     assert {each["id"] for each in country.hinomi("centre", "list")} == {"north", "before"}
+    assert country.hinomi("audit", "verify")
     with Traffic(country) as traffic:
         traffic.check(leader)
 
 
 def test_the_standby_site_takes_over_with_the_open_call(country, figures):
+    def is_missed():
+        return country.sql("d1", "SELECT id FROM spell WHERE code = 'database-replica' AND ended_at IS NULL")
+
+    eventually(is_missed, "an alarm for the standby site")
     country.start_database("ed")
+    eventually(lambda: not is_missed(), "that alarm to clear", SLOW_S)
     with country.phone() as phone, country.console("a") as console:
         console.accept(call := phone.dial())
         last = phone.say(call, "西で")

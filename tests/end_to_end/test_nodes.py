@@ -117,6 +117,7 @@ def test_with_no_leader_a_call_rings_and_both_sides_talk_and_it_is_then_stored_o
         eventually(lambda: [each["code"] for each in phone.submit(placed, *said)] == ["forwarded"] * 3)
         site.await_outputs("a", {"call": "flash"})
         console.accept(call)
+        assert console.session.get(f"{console.page.url}calls/{call}/centres").json() == []
         replies = [f"返事 {number}" for number in range(25)]  # more than a batch
         for reply in replies:
             console.say(call, reply)

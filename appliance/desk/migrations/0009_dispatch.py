@@ -51,7 +51,7 @@ def up(migrator: object, db: Database) -> None:
         stamp = TextField()
         is_open = BooleanField(index=True)
         purpose = TextField()
-        day = TextField(index=True)
+        day = TextField()
         received = TextField()
         serial = BigIntegerField(index=True)
         words = TextField()
@@ -68,7 +68,11 @@ def up(migrator: object, db: Database) -> None:
         arrival_s = IntegerField(null=True)
 
         class Meta:
-            indexes = ((("purpose", "received"), False),)
+            # The daily report counts two years from the second alone, in its order.
+            indexes = (
+                (("purpose", "received"), False),
+                (("day", "heading", "fire_kind", "division", "arson", "dead", "injured"), False),
+            )
 
     class Mark(Table):
         dossier = TextField()

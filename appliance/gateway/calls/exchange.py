@@ -189,7 +189,7 @@ class Exchange:
                 records.keep(db, event, before and before.call, after.call, after.crossing)
                 for react in () if after.crossing.owner else self.reactions:
                     react(db, typed, after.call)
-            _inform_the_misled(docket)
+            _inform_the_misled(docket, self.tray)
             return result, docket
 
         result, docket = self._store.write(keep)
@@ -234,9 +234,10 @@ class Exchange:
             raise RefusedError("too-many", f"a caller has at most {self._open_calls} calls open")
 
 
-def _inform_the_misled(docket: Docket) -> None:
+def _inform_the_misled(docket: Docket, tray: Tray) -> None:
     """A node that was cut off may have rung where the stored call does not. That desk must hear its end."""
-    rung = {(each.event.subject, feed) for each in docket.replayed for feed in each.feeds}
+    rumours = (each for call_id in docket.cases for each in tray.rumours_of(call_id))
+    rung = {(each.event.subject, feed) for each in (*docket.replayed, *rumours) for feed in each.feeds}
     for call_id, feed in rung:
-        if (case := docket.find(call_id)) and feed not in case.feeds and records.is_centre_feed(feed):
+        if (case := docket.find(call_id)) and feed not in case.feeds:
             records.send_history(docket.db, feed, call_id)

@@ -89,8 +89,9 @@ class Tray:
         """Two nodes may each have taken an event in. Both then keep the same copy."""
         for each in told:
             held = self._calls.setdefault(each.event.subject, {})
-            rivals = filter(None, (held.get(each.key), each))
-            held[each.key] = min(rivals, key=lambda copy: (copy.order, copy.event.at))
+            rival = held.get(each.key, each)
+            first = min(rival, each, key=lambda copy: (copy.order, copy.event.at))
+            held[each.key] = first.model_copy(update={"feeds": tuple({*rival.feeds, *each.feeds})})
         self._show(told)
 
     def _tell_of(self, events: Sequence[Unstored]) -> None:

@@ -15,6 +15,10 @@ _ARCHIVE = """
         COALESCE(last_failed_time > COALESCE(last_archived_time, '-infinity'), false)
     FROM pg_stat_archiver
 """
+_FOLLOWING = """
+    SELECT count(*) FROM pg_stat_replication
+    WHERE state = 'streaming' AND COALESCE(replay_lag, '0') < '1 minute'
+"""
 
 
 class ServerNews(NamedTuple):
@@ -35,7 +39,8 @@ class Archive(NamedTuple):
 
 
 class DatabaseWatch:
-    def __init__(self, engine: Postgres) -> None:
+    def __init__(self, engine: Postgres, replicas: int = 0) -> None:
+        self._replicas = self._following = replicas
         self.archive = Archive()
         self._engine = engine
 
@@ -50,9 +55,16 @@ class DatabaseWatch:
             for each in self._engine.servers
         ]
 
+    def can_read(self) -> bool:
+        return any(each.role for each in self._engine.servers)
+
+    def can_write(self) -> bool:
+        return self._engine.leader is not None and not self._engine.trouble
+
     def troubles(self) -> Troubles:
         holds = {
-            "database-unwritable": self._engine.leader is None or bool(self._engine.trouble),
+            "database-unwritable": not self.can_write(),
+            "database-replica": self._following < self._replicas,
             "database-server": any(each.role is None for each in self._engine.servers),
             "database-archive": self.archive.is_failing,
         }
@@ -62,6 +74,7 @@ class DatabaseWatch:
         if self._engine.leader:
             with self._engine.reading() as db:
                 self.archive = Archive(*db.execute_sql(_ARCHIVE).fetchone())
+                (self._following,) = db.execute_sql(_FOLLOWING).fetchone()
 
 
 def _role(server: Server) -> Literal["leader", "standby", "lost"]:

@@ -25,13 +25,21 @@ _ROW = "duty"
 
 
 class Duty:
-    def __init__(self, store: Store, node: str | None = None) -> None:
-        """With no name, this is the only node there can be."""
+    def __init__(
+        self, store: Store, node: str | None = None, is_outnumbered: Callable[[], bool] = lambda: False
+    ) -> None:
+        """With no name, this is the only node there can be.
+
+        One that `is_outnumbered` by nodes that it cannot hear sees little of the fleet. It leaves the duty to
+        them, and takes it only when they have shown, by not taking it, that they are gone.
+        """
+        self._is_outnumbered = is_outnumbered
+        self._is_the_last = False
         self.is_ours = node is None  # as far as we know, though the lease may have lapsed
         self._store = store
         self._run = node and f"{node}/{secrets.token_hex(4)}"
         self._held_until = -math.inf if node else math.inf
-        self._seen, self._seen_since = START, 0.0
+        self._seen, self._seen_since = START, time.monotonic()
         self._has_resigned = False
         self._takeovers: list[Callable[[], object]] = []
 
@@ -64,6 +72,10 @@ class Duty:
         is_vacant = seen == START or began - self._seen_since >= VACANT_S
         if seen.event != self._run:
             self.is_ours, self._held_until = False, -math.inf
+        is_abandoned = began - self._seen_since >= 2 * VACANT_S
+        self._is_the_last = self._is_outnumbered() and (self._is_the_last or is_abandoned)
+        if self._is_outnumbered() and not self._is_the_last:
+            return
         if self._has_resigned or not (seen.event == self._run or is_vacant):
             return
         beat = Cursor(seq=seen.seq + 1, event=str(self._run))

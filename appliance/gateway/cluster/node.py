@@ -34,8 +34,9 @@ class Node:
     def __init__(self, settings: GatewaySettings, store: Store) -> None:
         self.name = settings.cluster.node if settings.cluster else socket.gethostname()
         self.mesh = Mesh(settings.cluster)
-        self.database = DatabaseWatch(store.engine) if isinstance(store.engine, Postgres) else None
-        self.duty = Duty(store, self.name if self.database else None)
+        replicas = settings.cluster.replicas if settings.cluster else 0
+        self.database = DatabaseWatch(store.engine, replicas) if isinstance(store.engine, Postgres) else None
+        self.duty = Duty(store, self.name if self.database else None, self._is_outnumbered)
         self._version = version("hinomi")
         self._started_at = time.monotonic()
         self._is_leaving = False
@@ -52,10 +53,16 @@ class Node:
             **(self.database.troubles() if self.database else {}),
         }
 
-    def health(self) -> HTTPStatus:
-        """For the proxies. A node that can read can ring, so it need not be able to write."""
-        if self.database and all(each.role == "lost" for each in self.database.servers()):
-            return HTTPStatus.SERVICE_UNAVAILABLE
+    def sees_the_fleet(self) -> bool:
+        """Otherwise a centre that it does not hear may well be linked to another node."""
+        return not self._is_outnumbered() or self.duty.is_held()
+
+    def health(self, *, as_last_resort: bool = False) -> HTTPStatus:
+        """For the proxies. A node that can read can ring, if it can either write or reach the other nodes."""
+        if self.database:
+            is_stranded = self.mesh.peers and not self._others() and not self.database.can_write()
+            if not self.database.can_read() or (is_stranded and not as_last_resort):
+                return HTTPStatus.SERVICE_UNAVAILABLE
         # HAProxy takes this one to mean: send nobody new, and cut nobody off.
         return HTTPStatus.NOT_FOUND if self._is_leaving else HTTPStatus.NO_CONTENT
 
@@ -69,6 +76,10 @@ class Node:
             signal.signal(signal.SIGTERM, lambda *_: setattr(self, "_is_leaving", True))
             tasks.append(serving.every(0.1, self._leave_if_asked))
         return tasks
+
+    def _is_outnumbered(self) -> bool:
+        heard = len(self._others())
+        return len(self.mesh.peers) - heard > heard + 1
 
     def _news(self) -> NodeNews:
         return NodeNews(version=self._version, is_on_duty=self.duty.is_held(), is_leaving=self._is_leaving)

@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from pydantic import model_validator
+from pydantic import NonNegativeInt, model_validator
 
 from appliance.rules.facts import Slug
 from appliance.runtime.config import Listen, LocalPath, Settings
@@ -15,6 +15,7 @@ class ClusterSettings(Settings):
     certificate: LocalPath
     key: LocalPath
     authority: LocalPath
+    replicas: NonNegativeInt = 0  # how many database servers should be following the leader
 
     @model_validator(mode="after")
     def _others(self) -> Self:

@@ -93,6 +93,9 @@ def _settings(inventory: Inventory, machine: Machine) -> dict[str, object]:
         "fleet": {**listening("fleet"), **own},
         "cluster": {
             "node": machine.name,
+            "replicas": len(site.databases)
+            - 1
+            + sum(each.standby_of == site.name for each in inventory.sites),
             **listening("mesh"),
             **own,
             "authority": "keys/machines.crt",

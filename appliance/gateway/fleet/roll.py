@@ -1,6 +1,7 @@
 """The centre and unit tables in memory, for what every unit asks every second."""
 
 import math
+import threading
 import time
 from collections import defaultdict
 
@@ -23,6 +24,7 @@ class Roll:
         self._store = store
         self._read_at = self._glanced_at = -math.inf
         self._audited = 0
+        self._turn = threading.Lock()
         self._centres: dict[str, Centre] = {}
         self._trusted: set[str] = set()
         self._revoked: dict[str, list[str]] = {}
@@ -49,13 +51,18 @@ class Roll:
     def _refresh(self) -> None:
         """Every revocation is audited, so the length of that log tells of one at once."""
         now = time.monotonic()
-        if now - self._glanced_at >= GLANCE_S:
+        # While one thread waits for the database, the others make do with the last copy, if there is one.
+        if now - self._glanced_at < GLANCE_S or not self._turn.acquire(blocking=self._read_at == -math.inf):
+            return
+        try:
             with self._store.reading() as db:
                 audited = audit.written(db, audit.Log.SECURITY)
                 if audited != self._audited or now - self._read_at >= FRESH_S:
                     self._read(db)
                     self._audited, self._read_at = audited, now
             self._glanced_at = now
+        finally:
+            self._turn.release()
 
     def _read(self, db: Database) -> None:
         certificates, self._centres = units.every(db), centres.every(db)

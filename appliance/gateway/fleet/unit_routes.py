@@ -3,6 +3,7 @@
 from flask import Blueprint, Response, abort, g, jsonify, request
 
 from appliance.gateway.calls import records
+from appliance.gateway.calls.exchange import Exchange
 from appliance.gateway.calls.router import Router
 from appliance.gateway.fleet import centres, renewals, staff, units
 from appliance.gateway.fleet.authority import Authority, requested_key
@@ -20,15 +21,21 @@ NEIGHBOURHOOD_M = 15_000
 
 
 def unit_routes(
-    store: Store, router: Router, board: Switchboard, providers: Providers | None = None
+    store: Store,
+    router: Router,
+    board: Switchboard,
+    providers: Providers | None = None,
+    exchange: Exchange | None = None,
 ) -> Blueprint:
+    calls = exchange or Exchange(store, board)
     routes = Blueprint("units", __name__, url_prefix="/calls/<call_id>")
 
     @routes.before_request
     def require_a_party_to_the_call() -> None:
         with store.reading() as db:
             g.unit = units.trusted(db, units.presented(request.environ))
-            g.call = records.find(db, (request.view_args or {})["call_id"])
+            case = calls.docket(db).shown((request.view_args or {})["call_id"])
+        g.call = case and case.call
         if not (g.unit and g.call and g.unit.centre in g.call.centres):
             abort(404)
 

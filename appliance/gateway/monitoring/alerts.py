@@ -50,7 +50,7 @@ class Alerts:
 
     def read(self) -> None:
         with self._store.reading() as db:
-            self._told = _told(db)
+            self._told, self._is_in_doubt = _told(db), False
 
     def make_round(self, is_on_duty: bool = True) -> None:
         self._watches.next_round()
@@ -58,11 +58,15 @@ class Alerts:
             self.windows = maintenance.planned(db, clock.now(), begun=True)
         if not is_on_duty:
             return
+        if self._is_in_doubt:
+            self.read()
         still_open = self._diary.alarms()
         notice = alerting.untold(still_open, self._told, self.windows)
         notice = notice._replace(raised=[alarm for alarm in notice.raised if not self.is_excused(alarm)])
         if alerting.is_due(notice, lambda alarm: self._watches.read(*alarm.key), self._settings):
+            self._is_in_doubt = True  # a write that was given up on may have landed all the same
             self._store.write(lambda db: self._tell(db, notice, still_open))
+            self._is_in_doubt = False
             self._told = self._told - set(notice.cleared) | set(notice.raised)
             self._watches = Stopwatches()
 
@@ -82,7 +86,7 @@ class Alerts:
         for some in chunked(notice.raised, 200):
             row.insert_many(
                 [each._asdict() | {"since": clock.sortable(each.since)} for each in some]
-            ).execute(db)
+            ).on_conflict_ignore().execute(db)
 
 
 def _told(db: Database) -> set[Alarm]:

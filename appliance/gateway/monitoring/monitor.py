@@ -9,6 +9,7 @@ from appliance.gateway.monitoring import (
     alerts,
     availability,
     diary,
+    flare,
     history,
     intrusions,
     lookout,
@@ -30,7 +31,9 @@ class Monitor:
         store, settings, board, keys = grounds.store, grounds.settings, grounds.board, grounds.folder.keys
         timers, mesh, duty = settings.timers, grounds.mesh, grounds.duty
         self._duty = duty
-        self.cannot_write = False
+        self._is_ledger_stuck = False
+        self._database = grounds.node.database
+        self._flare = flare.Flare(settings, grounds.node.name, lambda: self.cannot_write)
         self._own_sources: list[Callable[[], Troubles]] = []
         self.store = store
         self.settings = settings
@@ -54,6 +57,10 @@ class Monitor:
         if settings.alerts.webhook:
             webhook_secret.make_unless_there(webhook.SECRET_PREFIX)
 
+    @property
+    def cannot_write(self) -> bool:
+        return self._is_ledger_stuck or (self._database is not None and not self._database.can_write())
+
     def watch_itself(self, source: Callable[[], Troubles]) -> None:
         """For alarms that belong to no centre."""
         self._own_sources.append(source)
@@ -69,6 +76,7 @@ class Monitor:
                 serving.every(marked_tests.EVERY_S, self.tests.make_round),
                 serving.every(alerts.EVERY_S, lambda: self.alerts.make_round(self._duty.is_held())),
                 self._duty.every(webhook.EVERY_S, self.webhook.make_round),
+                serving.every(flare.EVERY_S, self._flare.make_round),
                 serving.every(COLLECTOR_EVERY_S, self._pace_collector),
             ],
             sweeps=[history.sweep, availability.sweep, maintenance.sweep],
@@ -94,9 +102,9 @@ class Monitor:
         try:
             self.ledger.make_round()
         except StoreError:
-            self.cannot_write = True
+            self._is_ledger_stuck = True
             raise
-        self.cannot_write = False
+        self._is_ledger_stuck = False
 
     def _pace_collector(self) -> None:
         collector.allow_for(links=sum(map(len, self.roll.in_service().values())))

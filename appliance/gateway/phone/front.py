@@ -1,4 +1,4 @@
-"""The front of the public port. Each registered caller has a lane of their own; strangers share a slow one.
+"""The front of the public port. Each personal URL has a lane of its own; strangers share a slow one.
 
 So a flood slows only strangers, and callers behind one carrier address are never counted as one. A caller is
 recognised by their URL or, for scripts and sockets, by a cookie that it set. That cookie opens nothing.
@@ -28,7 +28,7 @@ COOKIE = "lane"
 COOKIE_S = 400 * 24 * 3600  # the longest that browsers keep one
 LONGEST_WAIT_S = 2
 REFUSAL_S = 1  # a refusal that came at once would be asked for again at once
-LOOKUPS = 3  # at a time, which leaves the database's other connections to calls
+LOOKUPS = 2  # at a time, which leaves the database's other connections to calls
 HEALTH = "/health"
 _PERSONAL = re.compile(personal_path("([^/]+)"))
 _BUSY = "混み合っています。もう一度 開いてください。\nToo busy. Please try again.\n".encode()
@@ -42,7 +42,7 @@ class Front:
         secret: bytes,
         limits: Limits,
         refused: Callable[[str], None],
-        health: Callable[[], HTTPStatus],
+        health: Callable[..., HTTPStatus],
     ) -> None:
         self._health = health
         self._app = app
@@ -54,13 +54,13 @@ class Front:
         self._addresses = Pace(limits.address_rate)
         self._strangers = Pace(limits.stranger_rate)
         self._busy = Counter[str]()
-        self._lookups = threading.Semaphore(LOOKUPS)
+        self._lookups = {is_flooding: threading.Semaphore(LOOKUPS) for is_flooding in (False, True)}
         self._single_file = threading.Lock()
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if environ.get("PATH_INFO") == HEALTH:  # a flood must not make a proxy give the node up
             time.sleep(0)
-            status = self._health()
+            status = self._health(as_last_resort=environ.get("QUERY_STRING") == "last-resort")
             start_response(f"{status.value} {status.phrase}", [("Content-Length", "0")])
             return []
         if caller := self._by_cookie(environ):
@@ -114,10 +114,12 @@ class Front:
 
     def _by_url(self, environ: WSGIEnvironment) -> str | None:
         if personal := _PERSONAL.match(environ.get("PATH_INFO", "")):
-            with self._lookups, suppress(RefusedError, StoreError):
+            # Those from an address that is flooding queue apart.
+            is_flooding = self._addresses.wait_s(network(environ.get("REMOTE_ADDR", ""))) > 0
+            with self._lookups[is_flooding], suppress(RefusedError, StoreError):
                 time.sleep(0)
                 holder = self._gate.find(personal[1])
-                return self._sealed(f"lane of {holder.caller.id}") if holder else None
+                return self._sealed(f"lane of {holder.token}") if holder else None
         return None
 
     def _setting_cookie(

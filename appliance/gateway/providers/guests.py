@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
-from peewee import Database, chunked
+from peewee import chunked
 
 from appliance.gateway.calls import records
 from appliance.gateway.calls.docket import Case, Docket
@@ -16,7 +16,7 @@ from appliance.gateway.providers import wire
 from appliance.rules.presence import Here
 from appliance.runtime import journal
 from appliance.runtime.errors import RefusedError
-from appliance.runtime.events import Event
+from appliance.runtime.events import Event, centre_origin
 from appliance.runtime.journal import Cursor, EventRow, Standing
 from appliance.runtime.link.protocol import Page, Receipt, Signal
 from appliance.runtime.store import StoreError
@@ -27,8 +27,14 @@ EVENTS_A_WRITE = 20
 
 class Guests:
     def __init__(
-        self, grounds: Grounds, exchange: Exchange, owner: str, refused: Callable[[str], None]
+        self,
+        grounds: Grounds,
+        exchange: Exchange,
+        owner: str,
+        refused: Callable[[str], None],
+        is_only_ours: Callable[[str], bool],
     ) -> None:
+        self._is_only_ours = is_only_ours
         self.took_page: Callable[[], None] = lambda: None
         self._store = grounds.store
         self._board = grounds.board
@@ -92,13 +98,19 @@ class Guests:
             case = docket.find(event.subject)
             if case and not self._is_theirs(case):
                 self._turn_away("it is about a call that is not theirs")
-            elif docket.is_news(event):
-                docket.add(self._as_we_sent_it(docket.db, event), owner=self._owner)
+            elif not docket.is_news(event):
+                continue
+            elif sent := self._as_we_sent_it(docket, event):
+                docket.add(sent, owner=self._owner)
+            elif self._is_only_ours(event.origin.removeprefix(centre_origin(""))):
+                self._turn_away("it speaks for one of our centres")
+            else:
+                docket.add(event, owner=self._owner)
 
-    def _as_we_sent_it(self, db: Database, event: Event) -> Event:
+    def _as_we_sent_it(self, docket: Docket, event: Event) -> Event | None:
         """The owner gives our dispatchers' events their place, and cannot change their words."""
-        sent = journal.find(db, event.id)
-        return sent.event if sent and sent.event.subject == event.subject else event
+        sent = docket.changes.get(event.id) or journal.find(docket.db, event.id)
+        return sent.event if sent and sent.event.subject == event.subject else None
 
     def _save_place(self) -> None:
         """Not past an event that is only in memory, or a restart would skip it."""

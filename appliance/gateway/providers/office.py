@@ -140,6 +140,9 @@ class Providers:
     def _peers(self) -> list[Provider]:
         return [each for each in self._directory.current.providers if each.id != self._settings.own]
 
+    def _is_only_ours(self, centre: str) -> bool:
+        return self._directory.current.providers_of(centre) == {self._settings.own}
+
     def _is_linked(self, provider: str) -> bool:
         return self._is_heard(provider) and not all(link.is_lost() for link in self._links_to(provider))
 
@@ -174,7 +177,9 @@ class Providers:
             self._listed = directory
 
     def _link(self, peer: Provider, urls: Sequence[str]) -> LinkClient:
-        guests = Guests(self._grounds, self._exchange, peer.id, self._monitor.intrusions.note)
+        guests = Guests(
+            self._grounds, self._exchange, peer.id, self._monitor.intrusions.note, self._is_only_ours
+        )
         link = LinkClient(
             urls,
             self._trust.line_to(peer.id),

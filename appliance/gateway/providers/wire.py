@@ -81,6 +81,8 @@ def event_in(raw: object, owner: str) -> Event:
             raise RefusedError("malformed", "a new call is real, and is its own subject")
         guest = derived_id("guest", owner, typed.registration.id).replace(":", "-")
         fields["registration"] = {**fields["registration"], "id": guest}
+    if isinstance(typed, DeskEvent) and event.origin != centre_origin(typed.by.centre):
+        raise RefusedError("forbidden", "a centre's events have its own ids")
     if not event.origin.startswith(("caller-", "centre-")):
         fields["id"] = derived_id(GATEWAY, owner, event.id)
     return Event.model_validate(fields)

@@ -9,12 +9,23 @@ from appliance.gateway.photos.album import PhotoRow
 from appliance.gateway.register.passes import CallbackRow
 from appliance.rules.calls import Status
 from appliance.runtime import clock, journal
+from appliance.runtime.audit import log as audit
+from appliance.runtime.audit.log import Actor
 
 
 def open_ids(db: Database) -> list[str]:
     """Of real calls."""
     query = CallRow.select(CallRow.id).where(CallRow.status.in_(UNFINISHED) & ~CallRow.practice)
     return [row.id for row in query.execute(db)]
+
+
+def settle_restore(db: Database, *, drop: bool) -> list[str]:
+    """Returns the calls that are open again."""
+    reopened = open_ids(db)
+    for call_id in reopened if drop else ():
+        erase(db, call_id)
+        audit.security(db, Actor(audit.OPERATOR), "call.dropped", call_id)
+    return [] if drop else reopened
 
 
 def first_expired(db: Database, before: datetime) -> str | None:

@@ -52,3 +52,15 @@ def test_one_that_resigns_is_followed_at_once(scene):
     first.resign()
     run(scene, [first, second], 1)
     assert second.is_held()
+
+
+def test_an_outnumbered_node_leaves_it_to_the_others_unless_they_are_gone(scene):
+    is_cut_off = False
+    lone, other = scene.nodes[:2] = Duty(scene.store, "a", lambda: is_cut_off), scene.nodes[1]
+    run(scene, [lone, other], 2)
+    assert lone.is_held()
+    is_cut_off = True
+    run(scene, [lone, other], 30)
+    assert other.is_held()
+    run(scene, [lone], 30)
+    assert lone.is_held()

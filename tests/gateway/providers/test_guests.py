@@ -11,7 +11,7 @@ from appliance.gateway.calls.exchange import Exchange
 from appliance.gateway.fleet.unit_sender import UnitSender
 from appliance.gateway.providers import wire
 from appliance.gateway.providers.guests import Guests
-from appliance.rules.call_events import CallerMessage, DispatcherMessage, Escalated, Party
+from appliance.rules.call_events import Accepted, CallerMessage, DispatcherMessage, Escalated, Party
 from appliance.runtime import journal
 from appliance.runtime.errors import RefusedError
 from appliance.runtime.events import Event
@@ -30,7 +30,8 @@ def ours(tmp_path):
         made.exchange = Exchange(store, made.board)
         made.exchange.border = SimpleNamespace(provider_of={"far": "third"}.get, nudge=lambda _: None)
         made.guests = {
-            name: Guests(made, made.exchange, name, made.refusals.append) for name in ("west", "third")
+            name: Guests(made, made.exchange, name, made.refusals.append, "north".__eq__)
+            for name in ("west", "third")
         }
         yield made
 
@@ -87,6 +88,11 @@ def test_a_peer_cannot_write_in_our_call_or_in_anothers_guest(ours):
     before = kinds(ours, "centre/north")
     send(ours, said(own), said(), owner="third")
     assert (kinds(ours, "centre/north"), len(ours.refusals)) == (before, 2)
+
+
+def test_a_peer_cannot_speak_as_our_dispatcher(ours):
+    send(ours, PLACED, Accepted(id=new_id("centre-north"), subject=CALL_ID, at=NOON, by=FIRST, ring=1))
+    assert (kinds(ours, "centre/north"), ours.refusals) == (["call.placed"], ["providers"])
 
 
 def test_a_guest_is_never_sent_on_even_where_our_directory_names_another_provider(ours):

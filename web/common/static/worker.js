@@ -40,5 +40,5 @@ async function open(request, page) {
   const slow = new Promise((resolve) => setTimeout(resolve, PATIENCE_MS));
   const answer = await Promise.race([fetch(request).catch(() => null), slow]);
   if ([403, 404].includes(answer?.status)) await cache.delete(page); // the URL has been withdrawn
-  return answer && answer.status < 500 ? answer : kept;
+  return answer && answer.status < 500 && answer.status !== 429 ? answer : kept;
 }

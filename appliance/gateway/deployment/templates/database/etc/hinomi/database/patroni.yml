@@ -45,7 +45,8 @@ bootstrap:
       parameters:
         max_connections: {{ 60 + 20 * inventory.sites|map(attribute="nodes")|map("length")|max }}
         wal_log_hints: "on"
-        wal_keep_size: 2GB
+        # About sixteen hours. A standby site that is cut off for longer must be rebuilt.
+        wal_keep_size: 16GB
         archive_mode: "on"
         archive_timeout: 60
 
