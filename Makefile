@@ -5,6 +5,7 @@ ARCH ?= amd64
 WORKERS ?= $(shell nproc)
 # Files of test-image at a time. Each wants two cores to itself.
 BOXES ?= 1
+GATEWAY_TESTS := tests/gateway tests/end_to_end tests/desk/enrolment $(addprefix tests/cli/test_,commands.py register.py release.py)
 BIN := .venv/bin
 WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
 
@@ -21,7 +22,7 @@ test: .venv/.dev node_modules/.package-lock.json browser bytecode ## Run the tes
 	$(BIN)/pytest --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder $(ARGS)
 
 test-postgres: .venv/.dev node_modules/.package-lock.json browser bytecode ## Run the gateway's tests again, on PostgreSQL
-	$(BIN)/pytest --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder --postgres $(ARGS)
+	$(BIN)/pytest --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder --postgres $(or $(ARGS),$(GATEWAY_TESTS))
 
 test-cluster: .venv/.dev browser bytecode ## Install the shipped cluster in network namespaces, and break it (as root)
 	@requirements/install-debian cluster

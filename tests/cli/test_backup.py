@@ -7,6 +7,8 @@ from appliance.runtime import clock
 from tests.support.aging import bare_desk, bare_gateway, history, place
 from tests.support.commands import refusal, results, run
 
+pytestmark = pytest.mark.only_sqlite
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):

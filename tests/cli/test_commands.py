@@ -71,6 +71,7 @@ def test_a_unit_is_not_enrolled_twice_by_accident(site, tmp_path):
     assert not (tmp_path / "again").exists()
 
 
+@pytest.mark.only_sqlite
 def test_keys_and_stores_are_private(site):
     private = [
         *site.path.glob("*/keys/*.key"),

@@ -2,6 +2,7 @@
 
 import base64
 import hmac
+import json
 import re
 import time
 from contextlib import ExitStack
@@ -103,9 +104,8 @@ def test_a_centre_with_no_working_unit_tops_the_list_and_its_calls_go_to_the_bac
         eventually(lambda: rung(units["south"], waiting) == ["call.placed", "call.escalated"])
 
         fresh = phone.dial("fire")
-        stored = sql(
-            gateway.folder, "SELECT json_extract(data, '$.kind') FROM event WHERE subject = ?", fresh
-        )
+        rows = sql(gateway.folder, "SELECT data FROM event WHERE subject = ? ORDER BY position", fresh)
+        stored = [(json.loads(data)["kind"],) for (data,) in rows]
         assert sorted(stored) == [("call.escalated",), ("call.placed",)]
         for unit in units.values():
             eventually(lambda unit=unit: rung(unit, fresh) == ["call.placed", "call.escalated"])

@@ -196,6 +196,7 @@ def test_every_page_has_a_strict_policy_and_sends_no_referer(demo):
         assert (headers["Referrer-Policy"], headers["Cache-Control"]) == ("no-referrer", "no-store")
 
 
+@pytest.mark.only_sqlite
 def test_no_secret_name_or_message_is_in_any_store_or_log(demo, phone):
     call_id = phone.dial()
     phone.say(call_id, "ないしょの話")

@@ -38,6 +38,7 @@ from appliance.rules.annunciation import SoundTimers
 from appliance.rules.call_events import Desk
 from appliance.runtime.link.switchboard import Switchboard
 from appliance.runtime.store import StoreError
+from tests.support import postgres
 from tests.support.samples import CENTRE, REGISTRATION
 
 PHONE = Phone(Pass(Caller(REGISTRATION, CENTRE.id, None), ""))
@@ -46,15 +47,19 @@ LOOPBACK = {"listen": "127.0.0.1:1"}
 units = st.sampled_from("ab")
 
 
+def set_up_gateway(path):
+    ports = {"callers": {"url": "http://localhost", **LOOPBACK}, "units": {"listen": "127.0.0.1:2"}}
+    store = GatewayFolder.set_up(path, ports).store()
+    store.write(lambda db: centres.save(db, CENTRE))
+    store.write(UnitRow.insert(vars(UNIT)).execute)
+    store.close()
+
+
 @cache
 def blank_folders():
     folder = tempfile.TemporaryDirectory()
     path = Path(folder.name)
-    ports = {"callers": {"url": "http://localhost", **LOOPBACK}, "units": {"listen": "127.0.0.1:2"}}
-    store = GatewayFolder.set_up(path / "gateway", ports).store()
-    store.write(lambda db: centres.save(db, CENTRE))
-    store.write(UnitRow.insert(vars(UNIT)).execute)
-    store.close()
+    set_up_gateway(path / "gateway")
     for name in "ab":
         DeskFolder.set_up(path / name, {"gateways": ["https://localhost"], "console": LOOPBACK})
     return folder
@@ -121,6 +126,8 @@ class Journal(RuleBasedStateMachine):
     def __init__(self):
         super().__init__()
         self.path = Path(shutil.copytree(blank_folders().name, tempfile.mkdtemp(), dirs_exist_ok=True))
+        if postgres.of_the_run:  # a database is not copied with its folder
+            set_up_gateway(self.path / "gateway")
         self.board, self.faults, self.numbers = RecordingBoard(), set(), itertools.count()
         self.gateway = Gateway(self.path / "gateway", self.board)
         self.boxes = {name: Box(self.path / name, self.faults) for name in "ab"}
@@ -185,8 +192,12 @@ class Journal(RuleBasedStateMachine):
 
     @rule(unit=units, count=st.integers(1, 20))
     def a_desk_sends(self, unit, count):
-        batch = [event.fields() for event in self.boxes[unit].replica.outbox()[:count]]
-        assert all(receipt.outcome == "stored" for receipt in self.gateway.units.submit(UNIT, batch))
+        replica = self.boxes[unit].replica
+        batch = replica.outbox()[:count]
+        receipts = self.gateway.units.submit(UNIT, [event.fields() for event in batch])
+        for event, receipt in zip(batch, receipts, strict=True):
+            # A restart makes the gateway forget an early call, and the desk must not give its answer up.
+            assert receipt.outcome == "stored" or replica.take_refusal(event, receipt)
 
     @rule(unit=units, follows_first=st.booleans(), completes=st.booleans())
     def a_dispatcher_answers(self, unit, follows_first, completes):

@@ -115,6 +115,7 @@ def test_when_two_units_accept_apart_the_gateway_settles_it_and_the_loser_is_tol
     expect(message_box(winner)).to_be_visible()
 
 
+@pytest.mark.only_sqlite
 def test_a_gateway_restored_from_an_old_copy_does_not_make_the_desk_skip_a_call(site):
     site.kill("gateway")
     copy = shutil.copytree(site.path / "gateway", site.path / "copy")

@@ -114,6 +114,7 @@ def test_a_frozen_bridge_is_a_fault_on_the_console(demo):
         eventually(lambda: [each["state"] for each in console.faults] == ["returned"])
 
 
+@pytest.mark.only_sqlite
 def test_a_gateway_that_cannot_write_still_rings_the_desk_and_acknowledges_nothing(demo):
     pid, unlimited = demo.pid("gateway"), resource.RLIM_INFINITY
     with Phone(demo.caller_url()) as phone, console_of(demo) as console:

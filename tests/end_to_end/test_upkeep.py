@@ -84,6 +84,7 @@ def place_old(site, console, text, days):
     return call
 
 
+@pytest.mark.only_sqlite
 def test_both_folders_are_lost_and_all_comes_back_on_an_empty_machine(site, admin, tmp_path):
     with site.phone() as phone, site.console("a") as console:
         old = answer(site, phone, console, "胸が痛い")
@@ -177,6 +178,7 @@ def test_a_caller_who_writes_in_a_call_that_the_desk_has_erased_rings_it(site, a
         phone.call(call, status="completed")
 
 
+@pytest.mark.only_sqlite
 def test_a_failing_schedule_is_told_once_and_mends_by_itself(site, admin, tmp_path):
     disk = tmp_path / "not-mounted"
     with Mailbox(site.port + 10) as mailbox:

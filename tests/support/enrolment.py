@@ -17,6 +17,7 @@ from appliance.runtime.audit import log as audit
 from appliance.runtime.tls import client_tls
 from tests.support.commands import HINOMI
 from tests.support.ports import free_ports
+from tests.support.stores import in_dialect
 from tests.support.waiting import eventually
 
 
@@ -46,7 +47,7 @@ class Gateway:
         assert "Traceback" not in log.read_text()
 
     def sql(self, statement, *values):
-        self.store.write(lambda db: db.execute_sql(statement, values))
+        self.store.write(lambda db: db.execute_sql(in_dialect(db, statement), values))
 
     def invite(self, name, *, replace=False):
         desk, day = Desk(centre="north", unit=name), timedelta(days=1)

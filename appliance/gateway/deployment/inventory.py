@@ -62,7 +62,7 @@ class Inventory(Settings):
     repository: Folder = "/srv/hinomi-backups"  # one mount, shared by a site's database machines
     postgresql: Annotated[int, Field(ge=15, le=99)] = 17
     connections: Annotated[int, Field(ge=1000, le=2_000_000)] = 100_000  # at each proxy
-    sites: Annotated[tuple[DataCentre, ...], Field(min_length=1)] = Field(alias="site")
+    sites: tuple[DataCentre, ...] = Field(alias="site")
     gateway: Annotated[dict[str, Any], AfterValidator(_not_ours)] = {}  # noqa: RUF012 - for every gateway.toml
 
     @model_validator(mode="after")
@@ -74,9 +74,9 @@ class Inventory(Settings):
             [each.name for each in machines],
             [*(each.address for each in machines), *floating],
         ):
-            (name, times), *_ = Counter(names).most_common()
-            if times > 1:
-                raise ValueError(f"{name} is listed twice")
+            for name, times in Counter(names).most_common(1):
+                if times > 1:
+                    raise ValueError(f"{name} is listed twice")
         active = [site.name for site in self.sites if site.standby_of is None]
         if len(active) != 1 or any(site.standby_of not in (None, *active) for site in self.sites):
             raise ValueError("one site is active, and every other is its standby_of")

@@ -31,6 +31,7 @@ class Monitor:
         store, settings, board, keys = grounds.store, grounds.settings, grounds.board, grounds.folder.keys
         timers, mesh, duty = settings.timers, grounds.mesh, grounds.duty
         self._duty = duty
+        self._is_scribe = lambda: duty.is_ours or not mesh.peers
         self._is_ledger_stuck = False
         self._database = grounds.node.database
         self._flare = flare.Flare(settings, grounds.node.name, lambda: self.cannot_write)
@@ -39,15 +40,16 @@ class Monitor:
         self.settings = settings
         self.roll = Roll(store)
         self.vitals = Vitals(mesh)
-        self.diary = diary.Diary(store, lambda: duty.is_ours)
-        self.ledger = availability.Ledger(store, lambda: duty.is_ours)
+        self.diary = diary.Diary(store, self._is_scribe)
+        self.ledger = availability.Ledger(store, self._is_scribe)
         self.prober = prober.Prober(store, board, timers, mesh)
         self.tests = marked_tests.MarkedTests(store, board, self.vitals, self.diary, timers.probe_wait_s)
         self.lookout = lookout.Lookout(self.roll, self.vitals, self.prober, self.diary, self.ledger, timers)
         self.alerts = alerts.Alerts(store, self.lookout, self.diary, grounds.operations, settings.alerts)
         self.intrusions = intrusions.Intrusions(settings.limits.refusals, mesh)
         self._own_sources += [self.intrusions.troubles, grounds.node.troubles]
-        duty.on_takeover(self.diary.read)
+        if mesh.peers:
+            duty.on_takeover(self.diary.read)
         duty.on_takeover(self.alerts.read)
         self.metrics_token = SharedSecret(keys / "metrics.token")
         webhook_secret = SharedSecret(keys / "webhook.secret")

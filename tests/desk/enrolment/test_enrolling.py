@@ -57,8 +57,8 @@ def test_two_commands_take_a_blank_folder_to_a_unit_that_the_gateway_admits(gate
     with unit(gateway.url, "north", keys) as link:
         assert link.connected
     with gateway.store.reading() as db:
-        assert Code.parse(invited["code"]).letters not in "".join(
-            db.connection().execute("SELECT group_concat(id || seal) FROM invitation").fetchone()
+        assert Code.parse(invited["code"]).letters not in str(
+            db.execute_sql("SELECT * FROM invitation").fetchall()
         )
     assert "--replace" in refusal("unit", "invite", "north", "a", "--dir", gateway.path)
 

@@ -26,6 +26,7 @@ def sweep(folder, store, *sweeps):
     return Sweeper(store, Source.of(folder).shelf(), Retention(), sweeps).expire(clock.now())
 
 
+@pytest.mark.only_sqlite
 def test_nothing_of_an_expired_call_is_left_in_any_page(folder):
     with closing(folder.store()) as store:
         old = place(store, history(LONG_AGO, "胸が痛い", name="昔野 一郎"))

@@ -17,6 +17,8 @@ from appliance.runtime.keys import read_key
 from appliance.runtime.store import StoreError
 from tests.support.aging import bare_gateway
 
+pytestmark = pytest.mark.only_sqlite
+
 
 @pytest.fixture
 def folder(tmp_path):
