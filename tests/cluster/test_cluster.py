@@ -137,9 +137,10 @@ def test_the_database_is_restored_to_a_moment(country, leader, figures):
     for name in (*others, leader):
         country[name].stop("hinomi-patroni")
     country[leader].run(f"{SCRIPTS}/restore", moment, user="postgres")
+    country.start_database(leader)
+    eventually(lambda: country.members().get(leader, {}).get("Role") == "Leader", "it to lead", SLOW_S)
     for name in others:
         country[name].run("rm", "-r", "/var/lib/hinomi-database/postgresql")
-    for name in (leader, *others):
         country.start_database(name)
     assert country.await_databases() == leader
     assert country.hinomi("database", "restored") == [{"open_calls": []}]

@@ -74,7 +74,8 @@ class DatabaseWatch:
         if self._engine.leader:
             with self._engine.reading() as db:
                 self.archive = Archive(*db.execute_sql(_ARCHIVE).fetchone())
-                (self._following,) = db.execute_sql(_FOLLOWING).fetchone()
+            # The standby site may be following one of the standbys.
+            self._following = sum(count for (count,) in self._engine.ask_each(_FOLLOWING))
 
 
 def _role(server: Server) -> Literal["leader", "standby", "lost"]:

@@ -11,7 +11,7 @@ import weakref
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import psycopg2
 from peewee import Database, DatabaseError, InternalError, PeeweeException
@@ -61,6 +61,14 @@ class Postgres:
         """The servers to which the line is not known to be both encrypted and to the right machine."""
         doubtful = (s for s in self.servers if not s.address.checks_the_name or (s.role and not s.has_tls))
         return [str(server.address) for server in doubtful]
+
+    def ask_each(self, query: str) -> list[tuple[Any, ...]]:
+        """One row from every server that answers."""
+        rows = []
+        for server in self._ranked():
+            with suppress(*FAILURES), server.reader() as db:
+                rows.append(db.execute_sql(query).fetchone())
+        return rows
 
     @contextmanager
     def reading(self) -> Iterator[Database]:
