@@ -83,6 +83,7 @@ def test_a_fault_that_both_units_have_is_acknowledged_and_shelved_once(demo, scr
     with DemoPair(demo).whole() as pair:
         console = screens.console(pair.url(), demo.login())
         with demo.frozen("gateway"):
+            pair.await_outputs({"fault": "on"})  # one that noticed later would raise it afresh
             band = console.locator("#faults li", has_text="ゲートウェイと通信できません")
             press(band, "確認", "30分間 抑止")
             expect(band).to_have_count(0)
