@@ -9,6 +9,7 @@ from functools import partial
 from peewee import chunked
 
 from appliance.gateway.calls import records
+from appliance.gateway.calls.crossings import provider_feed
 from appliance.gateway.calls.docket import Case, Docket
 from appliance.gateway.calls.exchange import Exchange
 from appliance.gateway.features import Grounds
@@ -41,7 +42,7 @@ class Guests:
         self._exchange = exchange
         self._owner = owner
         self._refused = refused
-        self._source = f"provider/{owner}"
+        self._source = provider_feed(owner)
         self._reached: Cursor | None = None  # ahead of the store while that cannot be written
 
     def cursor(self) -> Cursor:
