@@ -62,6 +62,7 @@ format: .venv/.dev node_modules/.package-lock.json ## Reformat Python, JavaScrip
 	$(WITH_NODE) node_modules/.bin/biome check --write
 
 bench: .venv/.dev browser ## Measure on the real data, into build/bench.json (ARGS=register picks parts)
+	@requirements/install-debian bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
 screenshots: .venv/.dev browser ## Retake the pictures in docs/
