@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from tests.support.browser import button, message_box, press, transcript, write
@@ -116,3 +118,34 @@ def test_an_old_call_that_rings_again_comes_with_its_whole_chat(demo, screens):
         expect(console.locator(".row")).to_have_count(50)
         phone.say(old, "ふたたび")
     expect(transcript(console)).to_have_text(["さいしょ", "ふたたび"])
+
+
+def test_the_list_and_the_details_say_who_called_for_what_and_when(demo, console):
+    row, details = console.locator('#calls .row[aria-current="true"]'), console.locator("#details")
+    colours = set()
+    for emergency, kind in (("ambulance", "救急"), ("fire", "火事")):
+        with Phone(demo.caller_url()) as phone:
+            phone.dial(emergency)
+        waiting = console.locator("#calls .row", has_text="未受理")
+        expect(waiting).to_contain_text(re.compile(rf"{kind}\s+消防 太郎.*通報 \d\d:\d\d", re.DOTALL))
+        press(console, "受理")
+        expect(row).to_contain_text("対応中")
+        expect(details.locator(".kind")).to_have_text(kind)
+        colours.add(details.locator(".kind").evaluate("kind => getComputedStyle(kind).color"))
+        expect(details.locator("[data-field=choice]")).to_have_text("自宅")
+        expect(details).to_contain_text(re.compile(r"通報日時\d{4}/\d+/\d+ \d\d:\d\d:\d\d"))
+        expect(details).to_contain_text("34.78350, 135.46540")
+        for fact in (
+            "ショウボウ タロウ",
+            "1950-04-01",
+            "男",
+            "岡上の町",
+            "taro@",
+            "0600000001",
+            "娘の家",
+            "消防 幸子",
+        ):
+            expect(details).to_contain_text(fact)
+        press(console, "聴取完了", "はい")
+        expect(row).to_contain_text(re.compile(r"完了.*終了 \d\d:\d\d", re.DOTALL))
+    assert len(colours) == 2

@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from tests.support.browser import button, message_box, press, transcript, write
@@ -152,3 +154,38 @@ def test_an_english_browser_gets_english_and_can_switch(demo, screens):
     phone.get_by_role("link", name="日本語").click()
     phone.goto(demo.caller_url())
     expect(button(phone, "通報する")).to_be_visible()
+
+
+def test_each_step_has_its_number_its_question_pictures_and_a_way_back(demo, screens):
+    phone = screens.phone(demo.caller_url(), at=(34.7835, 135.4654, 10))
+    screen = phone.locator("[data-screen]:visible")
+    steps = [
+        ("通報する", "1/3", "救急ですか？火事ですか？", ["救急", "火事"]),
+        ("救急", "2/3", "どこにいますか？", ["自宅", "外出先", "よく行く場所"]),
+        ("外出先", "3/3", "位置情報を 取得しました", ["通報する"]),
+    ]
+    for tap, number, question, choices in steps:
+        press(phone, tap)
+        expect(screen).to_contain_text(f"ステップ {number}")
+        expect(screen.get_by_role("heading")).to_contain_text(question, use_inner_text=True)
+        for choice in choices:
+            expect(button(phone, choice).locator("svg")).to_be_visible()
+    for earlier in ("ステップ 2/3", "ステップ 1/3", "練習する"):
+        press(phone, "戻る")
+        expect(screen).to_contain_text(earlier)
+
+
+def test_the_page_says_to_wait_and_then_gives_the_times_of_acceptance_and_completion(phone, console):
+    press(phone, "通報する", "救急", "自宅")
+    for words in (
+        "通報中です。消防の 受理を 待っています。",
+        "閉じないでください。切れたら メールで 呼びます。",
+    ):
+        expect(phone.get_by_text(words)).to_be_visible()
+    press(console, "受理")
+    expect(phone.get_by_text(re.compile(r"通報が受信されました.*\d\d:\d\d"))).to_be_visible()
+    expect(phone.get_by_text("はい、北大阪消防指令センターです。")).to_be_visible()
+    press(console, "聴取完了", "はい")
+    expect(phone.locator("#closing")).to_contain_text(
+        re.compile(r"救急車の到着をお待ちください。\s*\d\d:\d\d")
+    )

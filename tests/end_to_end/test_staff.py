@@ -1,9 +1,11 @@
 """Accounts: the first administrator, and what an administrator's changes do to open logins."""
 
 import itertools
+from datetime import timedelta
 
 import pytest
 
+from appliance.runtime import clock
 from tests.support.commands import refusal, results
 from tests.support.demo import NORTH, http
 from tests.support.office import Registrar, Staff, admin_of, words
@@ -138,3 +140,12 @@ def test_ones_own_password_is_changed_only_with_the_present_one(demo, admin):
     assert "変更しました" in words(staff.post("/password", {"current": PASSWORD, **new}))
     assert log_in(demo.console_url(), **login)[1].status_code == 401
     assert log_in(demo.console_url(), login["user"], "battery staple")[1].ok
+
+
+def test_an_account_is_marked_a_year_after_its_last_login(demo, admin):
+    login = new_login(admin)
+    log_in(demo.console_url(), **login)
+    for days, marks in ((364, 0), (366, 1)):
+        then = clock.sortable(clock.now() - timedelta(days))
+        sql(demo.path / NORTH / "a", "UPDATE account SET used_at = ? WHERE user = ?", then, login["user"])
+        assert words(admin.get("/admin/", lang="en")).count("Unused for a year") == marks

@@ -147,3 +147,9 @@ def test_any_text_gives_a_registration_or_a_problem_with_words(field, text):
     reading = read(**{"contacts.0.name": "母", "contacts.0.phone": "0600000001", field: text})
     assert {each.code for each in reading.problems} <= CAUSES.keys()
     assert not reading.is_sound or reading.registration("a").name
+
+
+def test_six_fields_are_required_and_no_other():
+    assert read().is_sound
+    problems = read(**dict.fromkeys(FORM, "")).problems
+    assert {(each.field, each.code) for each in problems} == {(field, "missing") for field in FORM}

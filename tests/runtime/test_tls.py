@@ -69,3 +69,21 @@ def test_a_dialler_takes_up_a_new_certificate_and_keeps_the_old_over_a_broken_on
     assert int(meet(tls(), gateway)["serialNumber"], 16) == renewed.serial_number
     unit.key.write_text("torn")
     assert int(meet(tls(), gateway)["serialNumber"], 16) == renewed.serial_number
+
+
+def test_a_port_takes_nothing_older_than_tls_1_2_and_there_only_ecdhe_with_aes_gcm(tmp_path):
+    authority, unit = enrol(tmp_path)
+    port = authority.link_tls()()
+
+    def offering(suite):
+        dialling = client_tls(*files(unit))
+        dialling.maximum_version = ssl.TLSVersion.TLSv1_2
+        dialling.set_ciphers(suite)
+        return dialling
+
+    assert port.minimum_version == ssl.TLSVersion.TLSv1_2
+    assert meet(offering("ECDHE-ECDSA-AES128-GCM-SHA256"), port)
+    with pytest.raises(ssl.SSLError, match="NO_SHARED_CIPHER"):
+        meet(offering("ALL:!AESGCM"), port)
+    older = [each for each in port.get_ciphers() if each["protocol"] != "TLSv1.3"]
+    assert {(each["kea"], each["symmetric"][-3:]) for each in older} == {("kx-ecdhe", "gcm")}
