@@ -45,7 +45,7 @@ def _or_none(value: object, validate: ValidatorFunctionWrapHandler) -> object:
     return None
 
 
-# For a part that a later release may put in other terms, and without which the rest must still be read.
+# For a part without which the rest must still be read, such as one that a later release puts in other terms.
 OR_NONE = WrapValidator(_or_none)
 NOT_BLANK = AfterValidator(_not_blank)
 NAME_CHARS = 100

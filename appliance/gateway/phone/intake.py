@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import Annotated, TypeVar
 
 from peewee import Database
-from pydantic import AwareDatetime, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic import AwareDatetime
 
 from appliance.gateway.calls.router import Router
 from appliance.gateway.register.passes import Pass
@@ -23,7 +23,7 @@ from appliance.rules.call_events import (
     Placed,
 )
 from appliance.rules.calls import Call
-from appliance.rules.facts import Fact
+from appliance.rules.facts import OR_NONE, Fact
 from appliance.rules.phrases import Phrase
 from appliance.rules.places import LANDMARK_CHARS, Choice, Fix, Place, Point
 from appliance.rules.question_trees import TREES
@@ -41,15 +41,8 @@ PLACINGS = {"call.placed": False, "practice.placed": True}
 LONGEST_WAIT = timedelta(days=365)
 
 
-def _or_none(value: object, validate: ValidatorFunctionWrapHandler) -> object:
-    try:
-        return validate(value)
-    except ValidationError:
-        return None
-
-
 # Only the kind of emergency is needed. Whatever else is nonsense counts as not given.
-Lenient = Annotated[T | None, WrapValidator(_or_none)]
+Lenient = Annotated[T | None, OR_NONE]
 
 
 class Dialled(Fact):
