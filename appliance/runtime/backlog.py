@@ -16,8 +16,9 @@ UNWRITTEN = 10_000  # while the disk is full, after which the oldest go
 
 class Backlog(Generic[T]):
     def __init__(
-        self, store: Storage, save: Callable[[Database, Sequence[T]], object], most: int = UNWRITTEN
+        self, store: Storage, save: Callable[[Database, Sequence[T]], object], most: int | None = UNWRITTEN
     ) -> None:
+        """With no `most`, none is ever dropped."""
         self._store = store
         self._save = save
         self._unwritten: deque[T] = deque(maxlen=most)

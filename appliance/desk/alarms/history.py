@@ -15,7 +15,6 @@ from appliance.runtime.store import Store
 log = logging.getLogger(__name__)
 EVERY_S = 1
 PAGE = 200
-UNWRITTEN = 10_000  # while the disk is full, after which the oldest go
 Kind = Literal["alarm", "output", "input", "device"]
 
 
@@ -47,7 +46,7 @@ class HistoryRow(Model):
 
 class History(Backlog[Change]):
     def __init__(self, store: Store) -> None:
-        super().__init__(store, _save, UNWRITTEN)
+        super().__init__(store, _save)
 
     def note(self, change: Change) -> None:
         log.info("%s %s: %s %s", change.kind, change.name, change.state, change.impersonal_cause)
