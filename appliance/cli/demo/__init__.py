@@ -9,9 +9,10 @@ from pathlib import Path
 
 import click
 
-from appliance.cli.demo import home, stage
+from appliance.cli.demo import home, stage, stagehand
 from appliance.cli.demo.mischief import Mischief
-from appliance.cli.demo.stage import Options, Stage
+from appliance.cli.demo.stage import Stage
+from appliance.cli.demo.stagehand import Options
 from appliance.cli.demo.supervisor import READY_S, Supervisor
 from appliance.cli.options import database_option, map_option
 from appliance.cli.output import tell
@@ -82,13 +83,9 @@ def demo(
         except BlockingIOError:
             raise InputError(f"a demo is running in {path} already") from None
         summary.unlink(missing_ok=True)
+        options = Options(geodata, base_map, scanner, dict(timers), spare, dispatch, database)
         try:
-            _perform(
-                stage.build(
-                    path, port, Options(geodata, base_map, scanner, dict(timers), spare, dispatch, database)
-                ),
-                summary,
-            )
+            _perform(stagehand.build(path, port, options), summary)
         finally:
             summary.unlink(missing_ok=True)
 
