@@ -13,6 +13,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
+from appliance.runtime.deadlines import take_turn
+
 Child: TypeAlias = "subprocess.Popen[bytes]"
 
 # What Python needs to find its libraries. The rest of the environment may lead to keys.
@@ -49,19 +51,13 @@ def ask(
 
 
 def _exchange(channel: socket.socket, question: bytes, deadline: float, max_answer: int) -> bytes:
-    def take_turn() -> None:
-        time.sleep(0)  # a socket that is always ready would never let other connections run
-        if (left := deadline - time.monotonic()) <= 0:
-            raise TimeoutError("timed out")
-        channel.settimeout(left)
-
     for start in range(0, len(question), _CHUNK):
-        take_turn()
+        take_turn(channel, deadline)
         channel.sendall(question[start : start + _CHUNK])
     channel.shutdown(socket.SHUT_WR)
     answer = bytearray()
     while len(answer) <= max_answer:
-        take_turn()
+        take_turn(channel, deadline)
         if not (part := channel.recv(_CHUNK)):
             return bytes(answer)
         answer += part

@@ -6,6 +6,8 @@ import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from appliance.runtime.deadlines import take_turn
+
 SCAN_S = 10.0
 PING_S = 2.0
 
@@ -45,10 +47,10 @@ class Scanner:
         deadline = time.monotonic() + seconds
         try:
             with socket.socket(socket.AF_UNIX) as clamd:
-                _take_turn(clamd, deadline)
+                take_turn(clamd, deadline)
                 clamd.connect(str(self._socket_path))
                 for part in request:
-                    _take_turn(clamd, deadline)
+                    take_turn(clamd, deadline)
                     clamd.sendall(part)
                 return _read_reply(clamd, deadline)
         except (BrokenPipeError, ConnectionResetError) as error:
@@ -68,15 +70,8 @@ def _instream(data: bytes) -> Iterator[bytes]:
 def _read_reply(clamd: socket.socket, deadline: float) -> str:
     reply = b""
     while b"\0" not in reply:
-        _take_turn(clamd, deadline)
+        take_turn(clamd, deadline)
         if len(reply) > _MAX_REPLY or not (part := clamd.recv(_MAX_REPLY)):
             raise ScannerDownError("clamd did not finish its reply")
         reply += part
     return reply.removesuffix(b"\0").decode("ascii", "replace")
-
-
-def _take_turn(clamd: socket.socket, deadline: float) -> None:
-    time.sleep(0)  # a socket that is always ready would never let other connections run
-    if (left := deadline - time.monotonic()) <= 0:
-        raise TimeoutError("timed out")
-    clamd.settimeout(left)
