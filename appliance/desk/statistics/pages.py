@@ -1,6 +1,5 @@
 """The administrator's statistics. They come from the gateway, because practice never reaches a desk."""
 
-import csv
 import io
 
 from flask import Blueprint, Response, abort, render_template, send_file
@@ -9,6 +8,7 @@ from appliance.desk.office.site import Office, submitted
 from appliance.desk.statistics import charts
 from appliance.rules.statistics import FIRST_YEAR, REAL, Figures, Period, Report, fiscal_year
 from appliance.runtime import clock
+from appliance.runtime.tables import write_table
 
 
 def pages(office: Office) -> Blueprint:
@@ -35,14 +35,10 @@ def pages(office: Office) -> Blueprint:
     @pages.get("/monthly.csv")
     def download() -> Response:
         months = fetch(submitted(Period)).months
-        text = io.StringIO()
-        table = csv.writer(text)
-        table.writerow(render_template("statistics/headings.txt").strip().splitlines())
-        table.writerows(_row(month, figures) for month, figures in months.items())
-        # Excel reads UTF-8 only after a byte-order mark.
-        content = io.BytesIO(text.getvalue().encode("utf-8-sig"))
+        headings = render_template("statistics/headings.txt").strip().splitlines()
+        table = write_table(headings, (_row(month, figures) for month, figures in months.items()))
         name = f"net119-{min(months)}-{max(months)}.csv"
-        return send_file(content, "text/csv", as_attachment=True, download_name=name)
+        return send_file(io.BytesIO(b"".join(table)), "text/csv", as_attachment=True, download_name=name)
 
     return pages
 
