@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from typing import TypeVar
 
-from flask import Flask, abort, g, render_template, request
+from flask import Flask, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from pydantic import BaseModel, ValidationError
 
 from appliance.desk.office.gateway import Gateway
 from appliance.desk.settings import DeskFolder
+from appliance.desk.staff import guard
 from appliance.runtime.errors import RefusedError
 from appliance.runtime.store import Store, StoreError
 
@@ -29,6 +30,11 @@ def submitted(model: type[M], **known: object) -> M:
         return model.model_validate({**{name: text for name, text in given.items() if text}, **known})
     except ValidationError:
         abort(400)
+
+
+def back_to(endpoint: str, **query: str) -> ResponseReturnValue:
+    """In the same role, on a page that several share."""
+    return redirect(url_for(endpoint, **query, **{"as": guard.current().account.role}), 303)  # type: ignore[arg-type]
 
 
 def status_of(refusal: RefusedError) -> int:

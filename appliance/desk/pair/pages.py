@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from flask import Blueprint, Response, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
+from appliance.desk.office.site import back_to
 from appliance.desk.pair import conflicts
 from appliance.desk.pair.commands import switch_over
 from appliance.desk.pair.moving import moving_pages
 from appliance.desk.pair.pair import Pair
 from appliance.desk.staff import guard
-from appliance.desk.status.pages import back_to
 from appliance.runtime.errors import RefusedError
 from appliance.runtime.store import Storage
 

@@ -11,11 +11,10 @@ from peewee import Database
 from pydantic import Field
 
 from appliance.desk.alarms import history
-from appliance.desk.office.site import submitted
+from appliance.desk.office.site import back_to, submitted
 from appliance.desk.quakes import choices, records
 from appliance.desk.quakes.station import Station
 from appliance.desk.staff import guard
-from appliance.desk.status.pages import back_to
 from appliance.geo.atlas import Atlas
 from appliance.rules.facts import Fact
 from appliance.rules.quakes.outlook import Policy, Threshold

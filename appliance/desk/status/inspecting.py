@@ -10,14 +10,14 @@ from peewee import Database
 
 from appliance.desk.alarms.annunciator import Annunciator
 from appliance.desk.alarms.bridge_line import BridgeLine
-from appliance.desk.office.site import submitted
+from appliance.desk.office.site import back_to, submitted
 from appliance.desk.printing.documents import Report
 from appliance.desk.printing.errands import ErrandError
 from appliance.desk.printing.room import PrintRoom
 from appliance.desk.staff import guard
 from appliance.desk.status import inspections
 from appliance.desk.status.inspections import Inspection
-from appliance.desk.status.pages import back_to, in_order
+from appliance.desk.status.pages import in_order
 from appliance.rules.findings import Finding
 from appliance.runtime import clock
 from appliance.runtime.audit import log as audit

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from typing import Annotated, get_args
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 from peewee import Database
 from pydantic import Field
@@ -11,7 +11,7 @@ from pydantic import Field
 from appliance.desk.alarms import history, volumes
 from appliance.desk.alarms.annunciator import Annunciator
 from appliance.desk.alarms.bridge_line import BridgeLine
-from appliance.desk.office.site import submitted
+from appliance.desk.office.site import back_to, submitted
 from appliance.desk.staff import guard
 from appliance.rules.alarms import LONGEST_SHELF, Priority
 from appliance.rules.annunciation import QUIETEST_CALL, Volumes
@@ -36,10 +36,6 @@ def in_order(findings: list[Finding]) -> list[Finding]:
     """The worst first."""
     grades, topics = ("fault", "warning", "ok", "unused"), get_args(Topic)
     return sorted(findings, key=lambda each: (grades.index(each.grade), topics.index(each.topic)))
-
-
-def back_to(endpoint: str, **query: str) -> ResponseReturnValue:
-    return redirect(url_for(endpoint, **query, **{"as": guard.current().account.role}), 303)  # type: ignore[arg-type]
 
 
 def status_pages(store: Store, annunciator: Annunciator, bridge: BridgeLine) -> Blueprint:
