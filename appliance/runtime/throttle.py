@@ -1,5 +1,6 @@
 """Counting failed guesses, and pacing those who ask too much."""
 
+import ipaddress
 import math
 import time
 from collections import OrderedDict
@@ -71,3 +72,12 @@ class Pace:
         if len(self._paid_until) > self._sources:
             self._paid_until.popitem(last=False)
         return wait_s
+
+
+def network(address: str) -> str:
+    """The source that an address counts as. One IPv6 subscriber has a whole /64."""
+    try:
+        parsed = ipaddress.IPv6Address(address)
+    except ValueError:
+        return address
+    return str(parsed.ipv4_mapped or ipaddress.IPv6Network((int(parsed), 64), strict=False))

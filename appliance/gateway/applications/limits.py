@@ -1,10 +1,11 @@
 """How often these pages may write or mail. Nothing on the way of a call consults any of it."""
 
-import ipaddress
 import logging
 
 from appliance.runtime.errors import RefusedError
-from appliance.runtime.throttle import Throttle
+from appliance.runtime.throttle import Throttle, network
+
+__all__ = ["DAY_S", "HOUR_S", "MINUTE_S", "Allowance", "Postage", "network"]
 
 log = logging.getLogger(__name__)
 MINUTE_S, HOUR_S, DAY_S = 60, 3600, 24 * 3600
@@ -45,15 +46,6 @@ class Postage:
         self._sources.spend(source)
         for throttle in self._mailboxes:
             throttle.fail(mailbox)
-
-
-def network(address: str) -> str:
-    """One IPv6 subscriber has a whole /64."""
-    try:
-        parsed = ipaddress.IPv6Address(address)
-    except ValueError:
-        return address
-    return str(parsed.ipv4_mapped or ipaddress.IPv6Network((int(parsed), 64), strict=False))
 
 
 def _mailbox(address: str) -> str:

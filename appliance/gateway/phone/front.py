@@ -16,13 +16,12 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from werkzeug.http import dump_cookie, parse_cookie
 
-from appliance.gateway.applications.limits import network
 from appliance.gateway.register.devices import personal_path
 from appliance.gateway.register.gate import Gate
 from appliance.gateway.settings import Limits
 from appliance.runtime import porch
 from appliance.runtime.errors import RefusedError, StoreError
-from appliance.runtime.throttle import Pace
+from appliance.runtime.throttle import Pace, network
 
 COOKIE = "lane"
 COOKIE_S = 400 * 24 * 3600  # the longest that browsers keep one
