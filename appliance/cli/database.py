@@ -88,7 +88,7 @@ def _both(source: Path, folder: GatewayFolder) -> Iterator[tuple[Store, Store]]:
         raise InputError(f"the store keys differ: this gateway needs the keys of {source}")
     Tenancy.sole(source).close()
     with (
-        closing(Store(source / "gateway.db", key, earlier.all_migrations())) as old,
+        closing(Store(GatewayFolder.store_in(source), key, earlier.all_migrations())) as old,
         closing(Store(_engine(folder))) as new,
     ):
         yield old, new

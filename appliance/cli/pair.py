@@ -64,7 +64,7 @@ def keepalived(path: Path) -> None:
     settings = DeskFolder(path).settings.pair
     if settings is None:
         raise InputError(f"{path / 'desk.toml'} has no [pair]: see docs/pair.md")
-    click.echo(vrrp.configuration(settings, (path / "desk.db").owner()), nl=False)
+    click.echo(vrrp.configuration(settings, DeskFolder.store_in(path).owner()), nl=False)
 
 
 def await_partner(folder: DeskFolder) -> None:

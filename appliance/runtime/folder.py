@@ -32,13 +32,17 @@ class Folder(Generic[S]):
         return (path / f"{cls.role}.toml").is_file()
 
     @classmethod
+    def store_in(cls, path: Path) -> Path:
+        return path / f"{cls.role}.db"
+
+    @classmethod
     def set_up(cls, path: Path, values: Mapping[str, object]) -> Self:
         """Write the settings, and make the key and the store unless they are there."""
         file = path / f"{cls.role}.toml"
         is_new = not file.exists()
         config.save(file, values, cls.model)
         folder = cls(path)
-        if not (path / f"{cls.role}.db").exists():
+        if not cls.store_in(path).exists():
             create_key(folder.settings.store_key)
         try:
             folder.store(create=True).close()
@@ -50,7 +54,7 @@ class Folder(Generic[S]):
 
     def store(self, *, create: bool = False) -> Store:
         key = read_key(self.settings.store_key)
-        return Store(self.path / f"{self.role}.db", key, self.all_migrations(), create=create)
+        return Store(self.store_in(self.path), key, self.all_migrations(), create=create)
 
     def all_migrations(self) -> dict[str, Path]:
         return journal.MIGRATIONS | {self.role: self.migrations}

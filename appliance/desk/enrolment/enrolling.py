@@ -31,7 +31,7 @@ def enrol(path: Path, code: Code, settings: Mapping[str, object], expected: str 
     else:
         key = keys.next_key(credentials, code.invitation)
 
-    has_store = (path / "desk.db").exists()
+    has_store = DeskFolder.store_in(path).exists()
     granted = redeem(gateways, code, key, known_as(path) or expected)
     write_durably(credentials.authority, granted.authority.encode())
     key_pairs.write_pair(key, credentials.key, granted.certificate, credentials.certificate)
@@ -50,7 +50,7 @@ def known_as(path: Path) -> str | None:
     """Whose store the folder holds. One centre's calls and staff must not turn up under another's name."""
     with suppress(OSError, InputError):
         identity = Credentials(path / "keys").identity()
-        return f"{identity.centre}/{identity.unit}" if (path / "desk.db").exists() else None
+        return f"{identity.centre}/{identity.unit}" if DeskFolder.store_in(path).exists() else None
     return None
 
 

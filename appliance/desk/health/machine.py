@@ -37,7 +37,7 @@ class DiskCheck:
         self.total_mb: int | None = None
         settings = folder.settings.machine
         # The store may be a link to another disk.
-        self._place = (folder.path / f"{folder.role}.db").resolve().parent
+        self._place = folder.store_in(folder.path).resolve().parent
         self._full, self._low, self._inodes = (
             _Floor(level, level * DISK_RECOVERY)
             for level in (settings.disk_fault_mb, settings.disk_warning_mb, FEWEST_INODES)

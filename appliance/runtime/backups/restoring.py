@@ -58,7 +58,7 @@ def restore(
             if manifest.key_file:
                 write_durably(stage / manifest.key_file, f"{key.hex()}\n".encode(), secret=True)
             migrations = journal.MIGRATIONS | {kind.role: kind.migrations}
-            with closing(Store(stage / f"{kind.role}.db", key, migrations)) as store:
+            with closing(Store(kind.store_in(stage), key, migrations)) as store:
                 store.write(audit.note_restore)
                 settled = store.write(settle)
             return Restored(_move_in(stage, folder, kind.role), settled)

@@ -66,6 +66,6 @@ def make(
     folder: DeskFolder, imprint: Imprint, form: str, day: date, as_: Format, only: str | None = None
 ) -> bytes:
     """Waits for the child, and raises `ErrandError` if that fails."""
-    store, key = folder.path.absolute() / f"{folder.role}.db", read_key(folder.settings.store_key).hex()
+    store, key = folder.store_in(folder.path.absolute()), read_key(folder.settings.store_key).hex()
     errand = Errand(store=store, key=key, form=form, day=day, only=only, format=as_, imprint=imprint)
     return errands.send(__package__, errand, DEADLINE_S)
