@@ -9,7 +9,7 @@ from peewee import Database
 from pydantic import BaseModel
 
 from appliance.cli.folders import either_folder
-from appliance.cli.options import either_option
+from appliance.cli.options import INPUT_FILE, either_option
 from appliance.cli.output import result, tell
 from appliance.desk.settings import DeskFolder
 from appliance.desk.upkeep import calls as desk_calls
@@ -26,7 +26,6 @@ from appliance.runtime.backups.shelf import Backup
 from appliance.runtime.errors import InputError
 from appliance.runtime.keys import read_key, read_key_file
 
-_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _KINDS: dict[str, type[GatewayFolder | DeskFolder]] = {"gateway": GatewayFolder, "desk": DeskFolder}
 _OPERATOR = Actor(audit.OPERATOR)
 _UNDONE = {
@@ -65,8 +64,8 @@ def every(path: Path) -> None:
 
 @backup.command()
 @either_option
-@click.argument("file", type=_FILE)
-@click.option("--key", "key_file", type=_FILE, help="The store key, if not the folder's own.")
+@click.argument("file", type=INPUT_FILE)
+@click.option("--key", "key_file", type=INPUT_FILE, help="The store key, if not the folder's own.")
 def verify(path: Path, file: Path, key_file: Path | None) -> None:
     """Read all of a backup. Exits 1 if it is damaged, or the key is wrong."""
     if key_file is None and not any(kind.is_set_up(path) for kind in _KINDS.values()):
@@ -77,8 +76,10 @@ def verify(path: Path, file: Path, key_file: Path | None) -> None:
 
 @backup.command()
 @either_option
-@click.argument("file", type=_FILE)
-@click.option("--key", "key_file", type=_FILE, required=True, help="The store key that it was made with.")
+@click.argument("file", type=INPUT_FILE)
+@click.option(
+    "--key", "key_file", type=INPUT_FILE, required=True, help="The store key that it was made with."
+)
 @click.option("--replace", is_flag=True, help="Into a folder that is not empty. What is replaced is kept.")
 @click.option(
     "--drop-open-calls", is_flag=True, help="Of a gateway: leave out the calls that were open at the time."

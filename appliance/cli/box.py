@@ -10,6 +10,7 @@ import click
 from appliance.box import paths
 from appliance.box.booted import Booted
 from appliance.box.words import Trouble, Words
+from appliance.cli.options import INPUT_FILE
 from appliance.cli.output import result, tell
 from appliance.runtime import collector, logs
 from appliance.runtime.watchdog import Watchdog
@@ -22,7 +23,7 @@ def box() -> None:
 
 
 @box.command()
-@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument("file", type=INPUT_FILE)
 def check(file: Path) -> None:
     """Read a site file as a box would, and print what it says, without its code."""
     from appliance.box.site import reading

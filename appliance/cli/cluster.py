@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from appliance.cli.options import INPUT_FILE
 from appliance.cli.output import result, tell
 from appliance.gateway.deployment import rendering
 from appliance.gateway.deployment.inventory import Inventory
@@ -16,9 +17,7 @@ def cluster() -> None:
 
 
 @cluster.command()
-@click.argument(
-    "inventory_file", metavar="INVENTORY", type=click.Path(exists=True, dir_okay=False, path_type=Path)
-)
+@click.argument("inventory_file", metavar="INVENTORY", type=INPUT_FILE)
 @click.argument("out", type=click.Path(file_okay=False, path_type=Path))
 @click.option(
     "--keys",

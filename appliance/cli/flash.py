@@ -13,12 +13,13 @@ from tqdm import tqdm
 from appliance.box import checksums, flashing, gpt
 from appliance.box.copying import CopyError, Source
 from appliance.box.disks import Disk, list_disks
+from appliance.cli.options import INPUT_FILE
 from appliance.cli.output import result, tell
 from appliance.runtime.errors import InputError
 
 
 @click.command()
-@click.argument("image", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument("image", type=INPUT_FILE)
 @click.argument("disk", type=click.Path(readable=False, path_type=Path), required=False)
 @click.option("--yes", is_flag=True, help="Erase the disk without asking.")
 @click.option(

@@ -9,6 +9,7 @@ from typing import IO
 import click
 from tqdm import tqdm
 
+from appliance.cli.options import name_of
 from appliance.cli.output import result, tell
 from appliance.geo import positions
 from appliance.geo.errors import GeoError
@@ -69,7 +70,7 @@ def route(pack: Path, points: IO[bytes], day: datetime | None) -> None:
 def find(pack: Path, addresses: IO[bytes]) -> None:
     """Give the area, town and point of each line in ADDRESSES (- for standard input)."""
     with _for_the_operator(), closing(Pack(pack)) as opened:
-        for address in read_lines(addresses, _name(addresses)):
+        for address in read_lines(addresses, name_of(addresses)):
             found = opened.find(address)
             result(
                 area=found.area and found.area.code,
@@ -124,13 +125,9 @@ def _table_or_none(
 
 
 def _fixes(points: IO[bytes]) -> Iterator[tuple[float, float, float]]:
-    name = _name(points)
+    name = name_of(points)
     for number, cells in read_table(points, name, _POINT_COLUMNS, ("lat", "lon"), header_optional=True):
         try:
             yield *positions.position(cells["lat"], cells["lon"]), positions.accuracy(cells["accuracy_m"])
         except GeoError as error:
             raise InputError(f"{name}, row {number}: {error}") from None
-
-
-def _name(stream: IO[bytes]) -> str:
-    return str(getattr(stream, "name", "<stdin>"))

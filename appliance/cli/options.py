@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 import click
 
 F = TypeVar("F", bound=Callable[..., Any])
-FILE = click.Path(exists=True, dir_okay=False, resolve_path=True)
+FILE = click.Path(exists=True, dir_okay=False, resolve_path=True)  # whose path goes into the settings
+INPUT_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
 def folder_option(role: str) -> Callable[[F], F]:
@@ -44,3 +45,8 @@ map_option = click.option(
     show_default=True,
     help="Draw the pack's own map, or have browsers fetch GSI's tiles.",
 )
+
+
+def name_of(file: IO[bytes]) -> str:
+    """For a message about a `click.File`, which may be standard input."""
+    return str(getattr(file, "name", "<stdin>"))

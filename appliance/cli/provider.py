@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from appliance.cli.options import gateway_option
+from appliance.cli.options import INPUT_FILE, gateway_option
 from appliance.cli.output import result, tell
 from appliance.gateway.fleet import centres, units
 from appliance.gateway.providers import directory, trust, wire
@@ -40,7 +40,7 @@ def certificate(path: Path, out: Path | None) -> None:
 
 @provider.command()
 @gateway_option
-@click.argument("file", required=False, type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument("file", required=False, type=INPUT_FILE)
 def check(path: Path, file: Path | None) -> None:
     """Read the directory, or a FILE that is to replace it. One line for each centre; exits 1 on a problem."""
     folder, now = GatewayFolder(path), clock.now()

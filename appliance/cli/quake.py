@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from appliance.cli.options import desk_option
+from appliance.cli.options import INPUT_FILE, desk_option
 from appliance.cli.output import result, tell
 from appliance.desk.quakes import travel_table
 from appliance.desk.quakes.settings import RegionCode
@@ -97,7 +97,7 @@ def decide(region: str, point: Path | None, files: tuple[str, ...], **choices: o
 
 
 @quake.command("import-table")
-@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument("file", type=INPUT_FILE)
 @desk_option
 def import_table(file: Path, path: Path) -> None:
     """Check JMA's travel-time table (tjma2001), and keep it for the point forecast."""

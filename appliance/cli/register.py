@@ -12,7 +12,7 @@ from typing import IO, Never, get_args
 import click
 from tqdm import tqdm
 
-from appliance.cli.options import gateway_option, pack_option
+from appliance.cli.options import gateway_option, name_of, pack_option
 from appliance.cli.output import result, tell
 from appliance.gateway.bulk import exporter, sheets
 from appliance.gateway.bulk.channel import Order
@@ -50,7 +50,7 @@ def check(file: IO[bytes], pack: str | None) -> None:
 
     With a pack, it also checks that each address can be placed.
     """
-    name, today = _name(file), clock.today()
+    name, today = name_of(file), clock.today()
     locate = AddressBook(Pack(Path(pack))).locate if pack else None
     sheet, people, faulty = Sheet(file, name), 0, 0
     _tell_ignored(sheet.ignored)
@@ -78,7 +78,7 @@ def check(file: IO[bytes], pack: str | None) -> None:
 def import_(path: Path, file: IO[bytes], department: str | None, proof: Proof | None, dry_run: bool) -> None:
     """Import a table of callers, or the zip of an export: all or nothing. The gateway may be running."""
     if file.seekable() and os.fstat(file.fileno()).st_size > MAX_IMPORT_BYTES:
-        raise InputError(f"{_name(file)} is larger than 2 GB: export one department at a time")
+        raise InputError(f"{name_of(file)} is larger than 2 GB: export one department at a time")
     store = GatewayFolder(path).store()
     importer, actor = Importer(store), _operator(path, store, department)
     plan = importer.begin(None, actor)
@@ -89,7 +89,7 @@ def import_(path: Path, file: IO[bytes], department: str | None, proof: Proof | 
         ):
             worker.feed(iter(partial(file.read, 2**20), b""))
             plan = importer.stage(plan, worker, lambda percent: bar.update(percent - bar.n))
-        _tell_findings(_name(file), plan.preview)
+        _tell_findings(name_of(file), plan.preview)
         if plan.preview.is_sound and not dry_run:
             _apply(importer, importer.confirm(plan.id, actor, Confirmation(proof=proof)))
     finally:
@@ -185,7 +185,3 @@ def _bar(label: str, total: int) -> "tqdm[Never]":
     return tqdm(
         desc=label, total=total, delay=2, mininterval=0.5, leave=False, bar_format="{l_bar}{bar}| {elapsed}"
     )
-
-
-def _name(file: IO[bytes]) -> str:
-    return str(getattr(file, "name", "<stdin>"))

@@ -4,14 +4,12 @@ from pathlib import Path
 
 import click
 
-from appliance.cli.options import gateway_option
+from appliance.cli.options import INPUT_FILE, gateway_option
 from appliance.cli.output import result, tell
 from appliance.gateway.monitoring import operators
 from appliance.gateway.settings import GatewayFolder
 from appliance.gateway.updates.manifests import IMAGE_KEYRING
 from appliance.gateway.updates.shelf import Shelf
-
-_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
 @click.group()
@@ -21,9 +19,9 @@ def release() -> None:
 
 @release.command()
 @gateway_option
-@click.argument("bundle", type=_FILE)
+@click.argument("bundle", type=INPUT_FILE)
 @click.option(
-    "--keyring", type=_FILE, help=f"Whose signature it must bear. By default {IMAGE_KEYRING}, if any."
+    "--keyring", type=INPUT_FILE, help=f"Whose signature it must bear. By default {IMAGE_KEYRING}, if any."
 )
 def add(path: Path, bundle: Path, keyring: Path | None) -> None:
     """Copy a bundle onto the shelf. A release has one for each kind of box."""
