@@ -25,6 +25,7 @@ Topic = Literal[
 ]
 # A fault is an alarm. A warning is a weakness of the installation, which nobody on shift can mend.
 Grade = Literal["ok", "unused", "warning", "fault"]
+WORST_FIRST: tuple[Grade, ...] = ("fault", "warning", "ok", "unused")
 
 
 class Finding(Fact):

@@ -12,14 +12,13 @@ from appliance.desk.alarms.faults import URGENT
 from appliance.desk.health.checks import Checks
 from appliance.rules import heartbeat
 from appliance.rules.alarms import Priority
-from appliance.rules.findings import Finding, Topic
+from appliance.rules.findings import WORST_FIRST, Finding, Topic
 from appliance.rules.heartbeat import LABEL_CHARS, MOST_FAULTS, Heartbeat, OpenFault, Role
 from appliance.rules.offers import UpdateNews
 from appliance.runtime import serving
 from appliance.runtime.link.protocol import Signal
 
 _VERSION = version("hinomi")[:LABEL_CHARS]
-_WORST_FIRST = ("fault", "warning", "ok", "unused")
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ class Heart:
 
 def _state_of(topic: Topic, findings: Sequence[Finding]) -> str:
     about = (finding for finding in findings if finding.topic == topic)
-    worst = min(about, key=lambda finding: _WORST_FIRST.index(finding.grade), default=None)
+    worst = min(about, key=lambda finding: WORST_FIRST.index(finding.grade), default=None)
     if worst is None:
         return "unknown"
     return worst.grade if worst.grade in ("ok", "unused") else worst.code

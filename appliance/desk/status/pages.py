@@ -16,7 +16,7 @@ from appliance.desk.staff import guard
 from appliance.rules.alarms import LONGEST_SHELF, Priority
 from appliance.rules.annunciation import QUIETEST_CALL, Volumes
 from appliance.rules.facts import Fact
-from appliance.rules.findings import Finding, Topic
+from appliance.rules.findings import WORST_FIRST, Finding, Topic
 from appliance.runtime.audit import log as audit
 from appliance.runtime.store import Store
 
@@ -34,8 +34,8 @@ class Browsing(Fact):
 
 def in_order(findings: list[Finding]) -> list[Finding]:
     """The worst first."""
-    grades, topics = ("fault", "warning", "ok", "unused"), get_args(Topic)
-    return sorted(findings, key=lambda each: (grades.index(each.grade), topics.index(each.topic)))
+    topics = get_args(Topic)
+    return sorted(findings, key=lambda each: (WORST_FIRST.index(each.grade), topics.index(each.topic)))
 
 
 def status_pages(store: Store, annunciator: Annunciator, bridge: BridgeLine) -> Blueprint:
