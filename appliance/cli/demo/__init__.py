@@ -1,10 +1,10 @@
 """`hinomi demo`: the real gateway, desks and bridges on loopback, with simulated pins."""
 
-import fcntl
 import json
 import signal
 import threading
 import time
+from contextlib import closing
 from pathlib import Path
 
 import click
@@ -21,6 +21,7 @@ from appliance.desk.settings import DeskFolder
 from appliance.rules.escalation import DeskTimers, GatewayTimers
 from appliance.runtime.errors import InputError
 from appliance.runtime.files import write_durably
+from appliance.runtime.tenancy import Tenancy
 
 WATCH_S = 0.1
 
@@ -77,11 +78,7 @@ def demo(
     """Run a gateway and two centres, to try a call in a browser."""
     path.mkdir(parents=True, exist_ok=True)
     summary = path / "demo.json"
-    with (path / "demo.lock").open("w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"a demo is running in {path} already") from None
+    with closing(Tenancy.by_file(path / "demo.lock", f"a demo is running in {path} already")):
         summary.unlink(missing_ok=True)
         options = Options(geodata, base_map, scanner, dict(timers), spare, dispatch, database)
         try:
