@@ -29,6 +29,9 @@ OVERVIEW_TOLERANCE = 0.0001  # degrees, about 10 m
 
 _ORIGIN = shapely.Point(0, 0)
 _CACHED_PIECES = 1024
+_BOX = np.dtype(
+    [("id", int), ("code", "U5"), *((edge, float) for edge in ("west", "south", "east", "north"))]
+)
 
 
 class Locator:
@@ -37,18 +40,22 @@ class Locator:
     def __init__(self, file: Path) -> None:
         self._database = Database(file)
         self.names: dict[str, str] = dict(self._database.rows("SELECT code, name FROM areas"))
-        self._boxes = self._database.rows("SELECT id, code, west, south, east, north FROM piece_boxes")
-        self._index = shapely.STRtree(shapely.box(*np.array([box[2:] for box in self._boxes]).T))
+        # Comparing them all is as quick as a tree, in a tenth of the memory.
+        boxes = np.fromiter(
+            self._database.each("SELECT id, code, west, south, east, north FROM piece_boxes"), _BOX
+        )
+        self._boxes, self._edges = boxes, [boxes[edge].copy() for edge in ("west", "south", "east", "north")]
         self._piece = lru_cache(_CACHED_PIECES)(self._read_piece)
 
     def distances(self, lat: float, lon: float, reach_m: float) -> dict[str, float]:
         """The metres to each area within reach: 0 for the one that holds the point."""
         scale = across, up = _metres_per_degree(lat)
         wide, high = reach_m / across, reach_m / up
-        in_box = self._index.query(shapely.linestrings([(lon - wide, lat - high), (lon + wide, lat + high)]))
+        west, south, east, north = self._edges
+        in_box = (west <= lon + wide) & (east >= lon - wide) & (south <= lat + high) & (north >= lat - high)
         pieces = sorted(
             (math.hypot(max(w - lon, lon - e, 0) * across, max(s - lat, lat - n, 0) * up), piece, code)
-            for piece, code, w, s, e, n in map(self._boxes.__getitem__, in_box.tolist())
+            for piece, code, w, s, e, n in self._boxes[in_box].tolist()
         )
         nearest: dict[str, float] = {}
         for at_least, piece, code in pieces:

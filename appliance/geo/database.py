@@ -1,6 +1,7 @@
 """The SQLite file of a part, opened for reading."""
 
 import sqlite3
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -27,8 +28,11 @@ class Database:
         self.rows("SELECT name FROM sqlite_master")
 
     def rows(self, query: str, *values: object) -> list[Any]:
+        return list(self.each(query, *values))
+
+    def each(self, query: str, *values: object) -> Iterator[Any]:
         try:
-            return self._connection.execute(query, values).fetchall()
+            yield from self._connection.execute(query, values)
         except sqlite3.Error as error:
             raise GeoError(f"{self._file} cannot be read ({error}); import it again") from error
 

@@ -91,7 +91,7 @@ def _next(alarm: Alarm | None, condition: Condition | None, now: Moment) -> Alar
             else alarm
         )
     if alarm and alarm.active and condition.severity <= alarm.severity:
-        return alarm.but(**vars(condition))
+        return alarm if vars(condition).items() <= vars(alarm).items() else alarm.but(**vars(condition))
     # Spells that nobody has seen add up, or a line that keeps dropping would never last long enough to sound.
     lasted_s = alarm.lasted_s if alarm and not alarm.active else 0
     return Alarm(**vars(condition), state=State.UNACKNOWLEDGED, since=now.wall, raised=now.steady - lasted_s)

@@ -3,6 +3,7 @@
 Everything else uses the standard library's threads, queues and sockets, which `patch` makes cooperative.
 """
 
+import io
 import logging
 import math
 import os
@@ -147,13 +148,18 @@ def serve(
 def _adapt_websockets() -> None:
     from eventlet.websocket import RFC6455WebSocket
 
-    read_frame = RFC6455WebSocket._recv_frame
+    read_frame, close = RFC6455WebSocket._recv_frame, RFC6455WebSocket.close
 
     def read_frame_in_turn(websocket: RFC6455WebSocket, *arguments: object, **options: object) -> object:
         if not websocket.environ.get(PEER_CERTIFICATE):
             time.sleep(0)  # a stranger's socket that was always ready would never let another in
         return read_frame(websocket, *arguments, **options)
 
+    def close_quietly(websocket: RFC6455WebSocket, *arguments: object, **options: object) -> None:
+        websocket.log = io.StringIO()  # or it prints the address of any peer that went first
+        close(websocket, *arguments, **options)
+
+    RFC6455WebSocket.close = close_quietly
     RFC6455WebSocket._apply_mask = staticmethod(_unmask)
     RFC6455WebSocket._recv_frame = read_frame_in_turn
 

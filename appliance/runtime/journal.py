@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import starmap
 from pathlib import Path
 from typing import Annotated
 
-from peewee import BigIntegerField, CompositeKey, Database, Model, TextField, chunked
+from peewee import SQL, BigIntegerField, CompositeKey, Database, Model, TextField, chunked
 from pydantic import BaseModel, ConfigDict, Field
 
 from appliance.runtime import clock
 from appliance.runtime.events import Event, derived_id
+from appliance.runtime.statements import Blank, Rows, Statement
 
 MIGRATIONS = {"journal": Path(__file__).with_name("migrations")}
 PAGE_ENTRIES = 200
@@ -96,10 +98,19 @@ class BookmarkRow(Model):
         table_name = "bookmark"
 
 
+_RECORD = (EventRow.data, EventRow.standing, EventRow.position)
+_UNSETTLED = EventRow.standing != SQL(f"'{Standing.SETTLED}'")  # spelt out, to match an index of only these
+
+
+@Statement
+def _either(event_id: Blank, tombstone_id: Blank) -> object:
+    return EventRow.select(*_RECORD).where(EventRow.id.in_([event_id, tombstone_id]))
+
+
 def find(db: Database, event_id: str) -> Record | None:
     """The event, or its tombstone."""
-    row = EventRow.select().where(EventRow.id.in_([event_id, _tombstone_id(event_id)])).first(db)
-    return _record(row) if row else None
+    rows = _either(db, event_id, _tombstone_id(event_id))
+    return _record(*rows[0]) if rows else None
 
 
 def standings(db: Database, event_ids: Sequence[str]) -> dict[str, Standing | None]:
@@ -112,18 +123,16 @@ def standings(db: Database, event_ids: Sequence[str]) -> dict[str, Standing | No
     return found
 
 
+@Statement
+def _upsert(event_id: Blank, subject: Blank, standing: Blank, position: Blank, data: Blank) -> object:
+    return EventRow.insert(
+        id=event_id, subject=subject, standing=standing, position=position, data=data
+    ).on_conflict(conflict_target=[EventRow.id], preserve=[EventRow.subject, *_RECORD])
+
+
 def put(db: Database, event: Event, standing: Standing) -> None:
     """Store the event after all others. It replaces an earlier copy with the same id."""
-    EventRow.insert(
-        id=event.id,
-        subject=event.subject,
-        standing=standing.value,
-        position=count(db, "position"),
-        data=event.encode(),
-    ).on_conflict(
-        conflict_target=[EventRow.id],
-        preserve=[EventRow.subject, EventRow.standing, EventRow.position, EventRow.data],
-    ).execute(db)
+    _upsert(db, event.id, event.subject, standing.value, count(db, "position"), event.encode())
 
 
 def mark_refused(db: Database, event_id: str) -> None:
@@ -132,28 +141,45 @@ def mark_refused(db: Database, event_id: str) -> None:
     ).execute(db)
 
 
+@Statement
+def _of_subject(subject: Blank) -> object:
+    return EventRow.select(*_RECORD).where(EventRow.subject == subject)
+
+
+@Statement
+def _unsettled_of_subject(subject: Blank) -> object:
+    return EventRow.select(*_RECORD).where((EventRow.subject == subject) & _UNSETTLED)
+
+
 def history(db: Database, subject: str, *, unsettled_only: bool = False) -> list[Record]:
     """A subject's events: the settled ones in their owner's order, then the rest in ours."""
-    query = EventRow.select().where(EventRow.subject == subject)
-    if unsettled_only:
-        query = query.where(EventRow.standing != Standing.SETTLED.value)
-    records = [_record(row) for row in query.execute(db)]
+    records = starmap(_record, (_unsettled_of_subject if unsettled_only else _of_subject)(db, subject))
     return sorted(records, key=lambda record: (record.standing != Standing.SETTLED, record.position))
 
 
 def after(db: Database, position: int) -> list[Record]:
     """All that was stored since, in order. It scans, so it is for a small store."""
-    query = EventRow.select().where(EventRow.position > position).order_by(EventRow.position)
-    return [_record(row) for row in query.execute(db)]
+    query = EventRow.select(*_RECORD).where(EventRow.position > position).order_by(EventRow.position)
+    return list(starmap(_record, db.execute(query)))
+
+
+@Statement
+def _outbox() -> object:
+    waiting = EventRow.select(EventRow.data).where(EventRow.standing == Standing.OUTBOX.value)
+    return waiting.order_by(EventRow.position)
 
 
 def outbox(db: Database) -> list[Event]:
-    query = EventRow.select().where(EventRow.standing == Standing.OUTBOX.value).order_by(EventRow.position)
-    return [_record(row).event for row in query.execute(db)]
+    return [Event.model_validate_json(data) for (data,) in _outbox(db)]
+
+
+@Statement
+def _enter(feed: Blank, seq: Blank, event_id: Blank) -> object:
+    return EntryRow.insert(feed=feed, seq=seq, event=event_id)
 
 
 def publish(db: Database, feed: str, event_id: str) -> None:
-    EntryRow.insert(feed=feed, seq=count(db, f"feed/{feed}"), event=event_id).execute(db)
+    _enter(db, feed, count(db, f"feed/{feed}"), event_id)
 
 
 def is_published(db: Database, feed: str, event_id: str) -> bool:
@@ -162,18 +188,25 @@ def is_published(db: Database, feed: str, event_id: str) -> bool:
     }
 
 
+@Statement
+def _last_entry(feed: Blank) -> object:
+    entries = EntryRow.select(EntryRow.seq, EntryRow.event).where(EntryRow.feed == feed)
+    return entries.order_by(EntryRow.seq.desc()).limit(1)
+
+
 def head(db: Database, feed: str) -> Cursor:
-    row = EntryRow.select().where(EntryRow.feed == feed).order_by(EntryRow.seq.desc()).first(db)
-    return Cursor(seq=row.seq, event=row.event) if row else START
+    return _cursor(_last_entry(db, feed))
+
+
+@Statement
+def _entry_at(feed: Blank, seq: Blank) -> object:
+    return EntryRow.select(EntryRow.event).where((EntryRow.feed == feed) & (EntryRow.seq == seq))
 
 
 def since(db: Database, feed: str, cursor: Cursor, most: int = PAGE_ENTRIES) -> Stretch | None:
     """What follows the cursor, or None if the cursor is no place in this feed."""
-    if cursor != START:
-        here = (EntryRow.feed == feed) & (EntryRow.seq == cursor.seq) & (EntryRow.event == cursor.event)
-        if not EntryRow.select().where(here).exists(db):
-            return None
-    return _after(db, feed, cursor, most)
+    is_in_feed = _entry_at(db, feed, cursor.seq) == [(cursor.event,)] or cursor == START
+    return _after(db, feed, cursor, most) if is_in_feed else None
 
 
 def resume(db: Database, feed: str, cursor: Cursor | None, most: int = PAGE_ENTRIES) -> tuple[Stretch, bool]:
@@ -182,18 +215,22 @@ def resume(db: Database, feed: str, cursor: Cursor | None, most: int = PAGE_ENTR
     return (stretch, False) if stretch else (_after(db, feed, START, most), True)
 
 
-def _after(db: Database, feed: str, cursor: Cursor, most: int) -> Stretch:
-    rows = list(
-        EventRow.select(EventRow, EntryRow.seq)
+@Statement
+def _entries_after(feed: Blank, seq: Blank, most: Blank) -> object:
+    return (
+        EventRow.select(EntryRow.seq, *_RECORD)
         .join(EntryRow, on=EntryRow.event == EventRow.id)
-        .where((EntryRow.feed == feed) & (EntryRow.seq > cursor.seq))
+        .where((EntryRow.feed == feed) & (EntryRow.seq > seq))
         .order_by(EntryRow.seq)
         .limit(most)
-        .objects()
-        .execute(db)
     )
-    reached = Cursor(seq=rows[-1].seq, event=rows[-1].id) if rows else cursor
-    return Stretch([_record(row) for row in rows], reached, more=len(rows) == most)
+
+
+def _after(db: Database, feed: str, cursor: Cursor, most: int) -> Stretch:
+    rows = _entries_after(db, feed, cursor.seq, most)
+    records = [_record(*row[1:]) for row in rows]
+    reached = Cursor(seq=rows[-1][0], event=records[-1].event.id) if rows else cursor
+    return Stretch(records, reached, more=len(rows) == most)
 
 
 def erase(db: Database, subject: str) -> None:
@@ -238,16 +275,25 @@ def outdate(db: Database, feed: str) -> None:
         publish(db, feed, last.event)
 
 
+@Statement
+def _bookmark(source: Blank) -> object:
+    return BookmarkRow.select(BookmarkRow.seq, BookmarkRow.event).where(BookmarkRow.source == source)
+
+
 def bookmark(db: Database, source: str) -> Cursor:
     """How far this store has followed another's feed."""
-    row = BookmarkRow.select().where(BookmarkRow.source == source).first(db)
-    return Cursor(seq=row.seq, event=row.event) if row else START
+    return _cursor(_bookmark(db, source))
+
+
+@Statement
+def _move_bookmark(source: Blank, seq: Blank, event_id: Blank) -> object:
+    return BookmarkRow.insert(source=source, seq=seq, event=event_id).on_conflict(
+        conflict_target=[BookmarkRow.source], preserve=[BookmarkRow.seq, BookmarkRow.event]
+    )
 
 
 def move_bookmark(db: Database, source: str, cursor: Cursor) -> None:
-    BookmarkRow.insert(source=source, seq=cursor.seq, event=cursor.event).on_conflict(
-        conflict_target=[BookmarkRow.source], preserve=[BookmarkRow.seq, BookmarkRow.event]
-    ).execute(db)
+    _move_bookmark(db, source, cursor.seq, cursor.event)
 
 
 def counted(db: Database, name: str) -> int:
@@ -255,21 +301,28 @@ def counted(db: Database, name: str) -> int:
     return int(CounterRow.select(CounterRow.value).where(CounterRow.name == name).scalar(db) or 0)
 
 
-def count(db: Database, name: str) -> int:
-    """The next number of the named series."""
+@Statement
+def _count(name: Blank) -> object:
     # A locked row, not a sequence: sequence values can commit out of order, and a cursor would skip one.
-    (row,) = (
+    return (
         CounterRow.insert(name=name, value=1)
         .on_conflict(conflict_target=[CounterRow.name], update={CounterRow.value: CounterRow.value + 1})
         .returning(CounterRow.value)
-        .execute(db)
     )
-    return int(row.value)
+
+
+def count(db: Database, name: str) -> int:
+    """The next number of the named series."""
+    return int(_count(db, name)[0][0])
 
 
 def _tombstone_id(event_id: str) -> str:
     return derived_id(ERASED, event_id)
 
 
-def _record(row: EventRow) -> Record:
-    return Record(Event.model_validate_json(row.data), Standing(row.standing), row.position)
+def _record(data: str, standing: str, position: int) -> Record:
+    return Record(Event.model_validate_json(data), Standing(standing), position)
+
+
+def _cursor(rows: Rows) -> Cursor:
+    return Cursor(seq=rows[0][0], event=rows[0][1]) if rows else START

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from peewee import Database, DatabaseError, IntegrityError, InterfaceError
@@ -48,8 +48,15 @@ class Sqlite:
     @contextmanager
     def reading(self) -> Iterator[Database]:
         try:
-            with self._reader.atomic():
+            connection = self._reader.connection()
+            if connection.in_transaction:
                 yield self._reader
+                return
+            connection.execute("BEGIN")
+            try:
+                yield self._reader
+            finally:
+                connection.commit()
         except _FAILURES as error:
             raise StoreError(f"cannot read the store: {error}") from error
 
@@ -58,7 +65,8 @@ class Sqlite:
         try:
             # Only these two can wait: for another process's lock, and for the disk.
             connection = self._writer.connection()
-            offload(lambda: connection.execute("BEGIN IMMEDIATE"))
+            if not _begins_at_once(connection):
+                offload(lambda: connection.execute("BEGIN IMMEDIATE"))
             yield self._writer
             offload(connection.commit)
         except _FAILURES as error:
@@ -105,6 +113,15 @@ class Sqlite:
         self._reader.close()
         self._writer.close()
         self._tenancy.close()
+
+
+def _begins_at_once(connection: sqlcipher.Connection) -> bool:
+    """It nearly always does, and a trip to another thread would take longer than the whole write."""
+    connection.execute("PRAGMA busy_timeout = 0")
+    with suppress(sqlcipher.OperationalError):
+        connection.execute("BEGIN IMMEDIATE")
+    connection.execute(f"PRAGMA busy_timeout = {BUSY_S * 1000}")
+    return bool(connection.in_transaction)
 
 
 def migrate(db: Database, migrations: Mapping[str, Path]) -> None:

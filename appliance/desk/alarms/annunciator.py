@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from datetime import timedelta
+from functools import lru_cache
 from itertools import filterfalse
 from typing import Protocol
 
@@ -15,7 +16,7 @@ from appliance.desk.calls.records import OpenCalls
 from appliance.rules import alarms, annunciation
 from appliance.rules.alarms import Alarms, Condition, Moment, Priority
 from appliance.rules.annunciation import Signals, SoundTimers, Volumes
-from appliance.rules.calls import Call, Status
+from appliance.rules.calls import Call
 from appliance.rules.findings import Finding
 from appliance.runtime import clock
 from appliance.runtime.store import Storage, StoreError
@@ -122,26 +123,18 @@ class Annunciator:
 
     def _waiting(self) -> Iterator[Condition]:
         for call in filterfalse(self.is_half_copied, self._calls):
-            if call.status_at(self._centre) is Status.WAITING:
+            if self._centre in call.ringing_at:
                 # A new ring, or a flag such as a cardiac arrest, sounds a silenced call again.
-                yield Condition(
-                    key=f"call/{call.id}",
-                    priority=Priority.CALL,
-                    code=call.placed.emergency,
-                    severity=call.ring + len(call.flags),
-                )
+                yield _ringing(call.id, call.placed.emergency, call.ring + len(call.flags))
             if call.caller_messages > call.read:
-                yield Condition(
-                    key=f"message/{call.id}", priority=Priority.MESSAGE, severity=call.caller_messages
-                )
+                yield _unread(call.id, call.caller_messages)
 
     def _become(self, after: Alarms, user: str = "") -> None:
-        old, new = ({alarm.key: alarm.state.value for alarm in each} for each in (self.alarms, after))
+        old, new = ({alarm.key: alarm.state for alarm in each} for each in (self.alarms, after))
         self.alarms, before = after, self.signals
         self.signals = self._signals()
-        for key in sorted(old | new):
-            if old.get(key) != new.get(key):
-                self._history.note(Change(clock.now(), "alarm", key, new.get(key, "normal"), user))
+        for key in sorted({key for key, _ in old.items() ^ new.items()}):
+            self._history.note(Change(clock.now(), "alarm", key, str(new.get(key, "normal")), user))
         if old != new or self.signals != before:
             self._changed()
 
@@ -150,6 +143,15 @@ class Annunciator:
         if self.is_starting():  # no fault is known yet, but nor is it known that all is well
             signals.levels["ready"] = "off"
         return signals
+
+
+def _ringing(call_id: str, emergency: str, severity: int) -> Condition:
+    return Condition(key=f"call/{call_id}", priority=Priority.CALL, code=emergency, severity=severity)
+
+
+@lru_cache(maxsize=1024)
+def _unread(call_id: str, messages: int) -> Condition:
+    return Condition(key=f"message/{call_id}", priority=Priority.MESSAGE, severity=messages)
 
 
 def _now() -> Moment:

@@ -20,6 +20,7 @@ from firmware_bridge.messages import LINE_BYTES, REPEAT_S, SILENCE_S, Announceme
 
 log = logging.getLogger(__name__)
 TEST_S = 3.0
+REST_RATIO, LONGEST_REST_S = 10, 0.02
 
 
 class BridgeLine:
@@ -93,13 +94,25 @@ class BridgeLine:
             line.settimeout(SILENCE_S)
             line.connect(str(self._path))
             with line.makefile("rb") as replies:
+                wanted = self._wanted()
                 while True:
-                    self._news.clear()
-                    line.sendall(self._wanted().encode())
+                    line.sendall(wanted.encode())
                     self._take(Report.model_validate_json(replies.readline(LINE_BYTES)))
-                    self._news.wait(REPEAT_S)
+                    wanted = self._next_after(wanted)
+
+    def _next_after(self, sent: Wanted) -> Wanted:
+        """As soon as it differs, and otherwise when it is due again."""
+        due = time.monotonic() + REPEAT_S
+        while True:
+            self._news.wait(due - time.monotonic())
+            began, wanted = time.thread_time(), self._wanted()
+            if wanted != sent or time.monotonic() >= due:
+                return wanted
+            # With hundreds of calls open, a look at them all for each message would leave time for no other.
+            time.sleep(min(REST_RATIO * (time.thread_time() - began), LONGEST_REST_S))
 
     def _wanted(self) -> Wanted:
+        self._news.clear()
         until, script = self.quake()
         if until.keys() - self._quaking:
             signals = self._annunciator.signals  # a new contact does not wait for the store to be read

@@ -14,6 +14,8 @@ from appliance.rules.calls import OPEN, Call, Status
 from appliance.runtime import clock, journal
 from appliance.runtime.events import Event, centre_origin, derived_id
 from appliance.runtime.journal import Standing
+from appliance.runtime.stamped import Stamped
+from appliance.runtime.statements import Blank, Statement
 
 CONSOLE_FEED = "console"
 SHOWN_COMPLETED = 50
@@ -30,21 +32,29 @@ class CallRow(Model):
         table_name = "call"
 
 
+@Statement
+def _state(call_id: Blank) -> object:
+    return CallRow.select(CallRow.state).where(CallRow.id == call_id)
+
+
 def find(db: Database, call_id: str) -> Call | None:
-    row = CallRow.select(CallRow.state).where(CallRow.id == call_id).first(db)
-    return Call.model_validate_json(row.state) if row else None
+    rows = _state(db, call_id)
+    return Call.model_validate_json(rows[0][0]) if rows else None
 
 
-class OpenCalls:
-    """For whoever looks many times a second: only the calls that have changed are read again."""
+@Statement
+def _open_stamps() -> object:
+    return CallRow.select(CallRow.changed_at).where(CallRow.status.in_(OPEN))
 
+
+@Statement
+def _open(changed_at: Blank) -> object:
+    return CallRow.select(CallRow.state).where(CallRow.status.in_(OPEN) & (CallRow.changed_at == changed_at))
+
+
+class OpenCalls(Stamped[Call]):
     def __init__(self) -> None:
-        self._known: dict[tuple[str, str], Call | None] = {}
-
-    def read(self, db: Database) -> list[Call]:
-        stamps = db.execute(CallRow.select(CallRow.id, CallRow.changed_at).where(CallRow.status.in_(OPEN)))
-        self._known = {stamp: self._known.get(stamp) or find(db, stamp[0]) for stamp in stamps.fetchall()}
-        return list(filter(None, self._known.values()))
+        super().__init__(_open_stamps, _open, Call.model_validate_json)
 
 
 def current_ids(db: Database) -> list[str]:
@@ -58,9 +68,14 @@ def current_ids(db: Database) -> list[str]:
     return [row.id for row in (*calls.where(CallRow.status.in_(OPEN)).execute(db), *latest)]
 
 
+@Statement
+def _as_settled(call_id: Blank) -> object:
+    return CallRow.select(CallRow.settled).where((CallRow.id == call_id) & CallRow.settled.is_null(False))
+
+
 def is_settled(db: Database, call_id: str) -> bool:
     """Whether the gateway has stored the call itself."""
-    return CallRow.select().where((CallRow.id == call_id) & CallRow.settled.is_null(False)).exists(db)
+    return bool(_as_settled(db, call_id))
 
 
 def keep(db: Database, desk: Desk, event: Event, standing: Standing) -> Call | None:
@@ -93,11 +108,16 @@ def mark_refused(db: Database, desk: Desk, event: Event) -> None:
     _restate(db, desk, event, _settled(db, event.subject))
 
 
-def confirm_delivery(db: Database, desk: Desk, call: Call) -> None:
-    """Tell the caller, through the outbox, that this ring and their messages have reached the desk."""
+def confirm_delivery(db: Database, desk: Desk, call: Call, *, in_turn: bool = False) -> None:
+    """Tell the caller, through the outbox, that this ring and their messages have reached the desk.
+
+    `in_turn`, messages wait until the last such word has come back, which is the time to call this again.
+    Otherwise a desk that has fallen behind makes them faster than it sends them, and never catches up.
+    """
     status = call.status_at(desk.centre)
-    news = (status is Status.WAITING and not call.delivered) or call.reached < call.caller_messages
-    if news and status in OPEN:
+    is_new_ring = status is Status.WAITING and not call.delivered
+    has_messages = call.reached < call.caller_messages and not (in_turn and _is_confirming(db, call.id))
+    if (is_new_ring or has_messages) and status in OPEN:
         facts = {"ring": call.ring, "heard": call.caller_messages}
         event_id = derived_id(centre_origin(desk.centre), "delivered", call.id, facts)
         keep(
@@ -108,9 +128,22 @@ def confirm_delivery(db: Database, desk: Desk, call: Call) -> None:
         )
 
 
+def _is_confirming(db: Database, call_id: str) -> bool:
+    unsettled = journal.history(db, call_id, unsettled_only=True)
+    return any(each.standing is Standing.OUTBOX and each.event.kind == "call.delivered" for each in unsettled)
+
+
 def _settled(db: Database, call_id: str) -> Call | None:
-    row = CallRow.select(CallRow.settled).where(CallRow.id == call_id).first(db)
-    return Call.model_validate_json(row.settled) if row and row.settled else None
+    rows = _as_settled(db, call_id)
+    return Call.model_validate_json(rows[0][0]) if rows else None
+
+
+@Statement
+def _save(call_id: Blank, status: Blank, at: Blank, settled: Blank, state: Blank) -> object:
+    return CallRow.insert(id=call_id, status=status, changed_at=at, settled=settled, state=state).on_conflict(
+        conflict_target=[CallRow.id],
+        preserve=[CallRow.status, CallRow.changed_at, CallRow.settled, CallRow.state],
+    )
 
 
 def _restate(db: Database, desk: Desk, cause: Event, settled: Call | None) -> Call | None:
@@ -125,14 +158,7 @@ def _restate(db: Database, desk: Desk, cause: Event, settled: Call | None) -> Ca
     if call is None or call.placed.practice:
         return None
     journal.publish(db, CONSOLE_FEED, cause.id)
-    CallRow.insert(
-        id=call.id,
-        status=call.status_at(desk.centre).value,
-        changed_at=clock.sortable(clock.now()),
-        settled=settled.model_dump_json() if settled else None,
-        state=call.model_dump_json(),
-    ).on_conflict(
-        conflict_target=[CallRow.id],
-        preserve=[CallRow.status, CallRow.changed_at, CallRow.settled, CallRow.state],
-    ).execute(db)
+    status, state = call.status_at(desk.centre).value, call.model_dump_json()
+    as_settled = state if call is settled else settled and settled.model_dump_json()
+    _save(db, call.id, status, clock.sortable(clock.now()), as_settled, state)
     return call

@@ -147,7 +147,7 @@ class CallReplica:
     def _keep(self, db: Database, events: Sequence[Event], standing: Standing) -> None:
         latest = {call.id: call for event in events if (call := records.keep(db, self.desk, event, standing))}
         for call in latest.values():
-            records.confirm_delivery(db, self.desk, call)
+            records.confirm_delivery(db, self.desk, call, in_turn=standing is Standing.SETTLED)
 
     def _write(self, work: Callable[[Database], None]) -> None:
         try:

@@ -17,6 +17,7 @@ from appliance.runtime import clock
 from appliance.runtime.audit import log as audit
 from appliance.runtime.audit.log import Actor
 from appliance.runtime.errors import InputError, RefusedError
+from appliance.runtime.statements import Blank, Statement
 from appliance.runtime.store import Storage
 
 Role = Literal["dispatcher", "registrar", "admin"]
@@ -150,9 +151,14 @@ def _require(db: Database, user: str) -> AccountRow:
     raise InputError(f"there is no account {user!r}: see `hinomi staff list`")
 
 
+@Statement
+def _named(user: Blank) -> object:
+    return AccountRow.select().where(AccountRow.user == user)
+
+
 def _row(db: Database, user: str) -> AccountRow | None:
-    row: AccountRow | None = AccountRow.select().where(AccountRow.user == user).first(db)
-    return row
+    names = AccountRow._meta.sorted_field_names
+    return next((AccountRow(**dict(zip(names, row, strict=True))) for row in _named(db, user)), None)
 
 
 def _account(row: AccountRow) -> Account:

@@ -3,10 +3,11 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from peewee import Database, Expression, Model, TextField
+from peewee import Database, Expression, Model, TextField, fn
 
 from appliance.desk.journal.tables import SharedTable
 from appliance.runtime import clock, tokens
+from appliance.runtime.statements import Blank, Statement
 
 
 class LoginRow(Model):
@@ -34,9 +35,15 @@ def begin(db: Database, user: str) -> str:
     return token
 
 
+@Statement
+def _held(token_digest: Blank) -> object:
+    seen_at = fn.COALESCE(LoginRow.seen_at, LoginRow.since)
+    return LoginRow.select(LoginRow.user, seen_at).where(LoginRow.digest == token_digest)
+
+
 def find(db: Database, token: str) -> Held | None:
-    row = LoginRow.select().where(LoginRow.digest == tokens.digest(token)).first(db)
-    return Held(row.user, datetime.fromisoformat(row.seen_at or row.since)) if row else None
+    rows = _held(db, tokens.digest(token))
+    return Held(rows[0][0], datetime.fromisoformat(rows[0][1])) if rows else None
 
 
 def touch(db: Database, token: str) -> None:

@@ -5,6 +5,7 @@ import json
 from peewee import Database, Model, TextField
 
 from appliance.rules.facts import Fact
+from appliance.runtime.statements import Blank, Statement
 
 
 class CrossingRow(Model):
@@ -28,9 +29,14 @@ def provider_feed(provider: str) -> str:
     return f"provider/{provider}"
 
 
+@Statement
+def _of_call(call_id: Blank) -> object:
+    return CrossingRow.select(CrossingRow.owner, CrossingRow.abroad).where(CrossingRow.call == call_id)
+
+
 def find(db: Database, call_id: str) -> Crossing:
-    row = CrossingRow.select().where(CrossingRow.call == call_id).first(db)
-    return Crossing(owner=row.owner, abroad=json.loads(row.abroad)) if row else NONE
+    rows = _of_call(db, call_id)
+    return Crossing(owner=rows[0][0], abroad=json.loads(rows[0][1])) if rows else NONE
 
 
 def save(db: Database, call_id: str, crossing: Crossing) -> None:

@@ -77,7 +77,8 @@ class Docket:
         """An event that was only on its way to its owner is news again when it comes back settled."""
         self.find(event.subject)
         if event.id not in self._standings:
-            self._standings |= journal.standings(self.db, [event.id])
+            record = journal.find(self.db, event.id)
+            self._standings[event.id] = record.standing if record else None
         known = self._standings[event.id]
         return known is None or (known is not Standing.SETTLED and standing is Standing.SETTLED)
 

@@ -11,6 +11,8 @@ from appliance.rules.calls import Call, Status
 from appliance.runtime import clock, journal
 from appliance.runtime.events import GATEWAY, Event
 from appliance.runtime.journal import EntryRow, Standing
+from appliance.runtime.stamped import Stamped
+from appliance.runtime.statements import Blank, Statement
 
 # Long enough to write "they have not come" or "it is getting worse".
 JUST_COMPLETED = timedelta(hours=1)
@@ -53,18 +55,40 @@ def feeds(call: Call, crossing: Crossing = crossings.NONE) -> list[str]:
     ]
 
 
+@Statement
+def _state(call_id: Blank) -> object:
+    return CallRow.select(CallRow.state).where(CallRow.id == call_id)
+
+
 def find(db: Database, call_id: str) -> Call | None:
-    row = CallRow.select(CallRow.state).where(CallRow.id == call_id).first(db)
-    return Call.model_validate_json(row.state) if row else None
+    rows = _state(db, call_id)
+    return Call.model_validate_json(rows[0][0]) if rows else None
+
+
+@Statement
+def _unfinished_stamps() -> object:
+    return CallRow.select(CallRow.changed_at).where(CallRow.status.in_(UNFINISHED))
+
+
+@Statement
+def _own_unfinished(changed_at: Blank) -> object:
+    guests = CrossingRow.select(CrossingRow.call).where(CrossingRow.owner.is_null(False))
+    return CallRow.select(CallRow.state).where(
+        CallRow.status.in_(UNFINISHED)
+        & (CallRow.changed_at == changed_at)
+        & ~fn.EXISTS(guests.where(CrossingRow.call == CallRow.id))
+    )
+
+
+class UnfinishedCalls(Stamped[Call]):
+    """Our own. A guest call is watched by its owner."""
+
+    def __init__(self) -> None:
+        super().__init__(_unfinished_stamps, _own_unfinished, Call.model_validate_json)
 
 
 def unfinished(db: Database) -> list[Call]:
-    """Our own. A guest call is watched by its owner."""
-    guests = CrossingRow.select(CrossingRow.call).where(CrossingRow.owner.is_null(False))
-    query = CallRow.select(CallRow.state).where(
-        CallRow.status.in_(UNFINISHED) & ~fn.EXISTS(guests.where(CrossingRow.call == CallRow.id))
-    )
-    return [Call.model_validate_json(row.state) for row in query.execute(db)]
+    return UnfinishedCalls().read(db)
 
 
 def unfinished_id(db: Database, caller: str) -> str | None:
@@ -105,6 +129,19 @@ def has_rung(db: Database, centre: str) -> bool:
     return bool(EntryRow.select().where(of_calls).exists(db))
 
 
+@Statement
+def _save(call_id: Blank, caller: Blank, practice: Blank, status: Blank, at: Blank, state: Blank) -> object:
+    return CallRow.insert(
+        id=call_id,
+        caller=caller,
+        practice=practice,
+        status=status,
+        changed_at=at,
+        state=state,
+        department=CallerRow.select(CallerRow.department).where(CallerRow.id == caller),
+    ).on_conflict(conflict_target=[CallRow.id], preserve=[CallRow.status, CallRow.changed_at, CallRow.state])
+
+
 def keep(
     db: Database, event: Event, before: Call | None, call: Call, crossing: Crossing = crossings.NONE
 ) -> None:
@@ -118,19 +155,8 @@ def keep(
     journal.put(db, event, Standing.SETTLED)
     for feed in feeds(call, crossing):
         journal.publish(db, feed, event.id)
-    CallRow.insert(
-        id=call.id,
-        caller=call.caller,
-        practice=call.placed.practice,
-        status=call.status.value,
-        changed_at=clock.sortable(clock.now()),
-        state=call.model_dump_json(),
-        department=None
-        if before
-        else CallerRow.select(CallerRow.department).where(CallerRow.id == call.caller),
-    ).on_conflict(
-        conflict_target=[CallRow.id], preserve=[CallRow.status, CallRow.changed_at, CallRow.state]
-    ).execute(db)
+    now, state = clock.sortable(clock.now()), call.model_dump_json()
+    _save(db, call.id, call.caller, call.placed.practice, call.status.value, now, state)
     if crossing != crossings.NONE and (joining or not before):
         crossings.save(db, call.id, crossing)
 

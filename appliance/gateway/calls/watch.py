@@ -27,6 +27,7 @@ class Watch:
         self._exchange = exchange
         self._timers = timers
         self._watches = Stopwatches()
+        self._stored = records.UnfinishedCalls()
 
     def make_round(self) -> None:
         self._watches.next_round()
@@ -36,7 +37,7 @@ class Watch:
             self._exchange.announce(*due)
 
     def _unfinished(self, db: Database) -> list[Call]:
-        calls, docket = {call.id: call for call in records.unfinished(db)}, self._exchange.docket(db)
+        calls, docket = {call.id: call for call in self._stored.read(db)}, self._exchange.docket(db)
         unstored = filter(None, map(docket.find, self._exchange.tray.calls()))
         calls |= {case.call.id: case.call for case in unstored if case.crossing.owner is None}
         return [call for call in calls.values() if call.status in records.UNFINISHED]

@@ -1,6 +1,5 @@
 """Reading a centre's feed for its units, nearly all of which are asking only to hear that nothing is new."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 from peewee import Database, fn
@@ -10,6 +9,7 @@ from appliance.gateway.fleet import probes
 from appliance.rules.heartbeat import Probe
 from appliance.runtime import journal
 from appliance.runtime.journal import Cursor, EntryRow
+from appliance.runtime.statements import Blank, Statement
 
 
 class Reading(NamedTuple):
@@ -26,7 +26,7 @@ class Feeds:
 
     def read(self, db: Database, feed: str, cursor: Cursor | None) -> Reading:
         """The store is asked every time, but an unchanged feed costs one small query."""
-        mark = cursor and (cursor, db.execute_sql(_tail_sql(db), (feed, cursor.seq)).fetchone())
+        mark = cursor and (cursor, _tail(db, feed, cursor.seq))
         if mark and (quiet := self._quiet.get(feed)) and quiet[0] == mark:
             return quiet[1]
         reading = _read(db, feed, cursor)
@@ -35,12 +35,10 @@ class Feeds:
         return reading
 
 
-@lru_cache(maxsize=64)
-def _tail_sql(db: Database) -> str:
-    """Composing a query takes peewee twenty times as long as the store takes to answer it."""
+@Statement
+def _tail(feed: Blank, seq: Blank) -> object:
     tail = EntryRow.select(fn.COUNT(EntryRow.seq), fn.MAX(EntryRow.seq))
-    sql: str = db.get_sql_context().sql(tail.where((EntryRow.feed == "") & (EntryRow.seq >= 0))).query()[0]
-    return sql
+    return tail.where((EntryRow.feed == feed) & (EntryRow.seq >= seq))
 
 
 def _read(db: Database, feed: str, cursor: Cursor | None) -> Reading:

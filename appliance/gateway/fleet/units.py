@@ -6,6 +6,7 @@ unit marks every certificate that it has had.
 
 from dataclasses import dataclass, fields
 from datetime import datetime
+from itertools import starmap
 from wsgiref.types import WSGIEnvironment
 
 from cryptography import x509
@@ -23,6 +24,7 @@ from appliance.runtime.credentials import fingerprint as fingerprint
 from appliance.runtime.errors import InputError
 from appliance.runtime.green import PEER_CERTIFICATE
 from appliance.runtime.key_pairs import certificate_pem
+from appliance.runtime.statements import Blank, Statement
 
 
 class UnitRow(Model):
@@ -68,13 +70,17 @@ def presented(environ: WSGIEnvironment) -> str:
 
 def every(db: Database) -> list[Unit]:
     query = UnitRow.select(*_LISTED).order_by(UnitRow.centre, UnitRow.unit, UnitRow.expires_at)
-    return [Unit(**row) for row in query.dicts().execute(db)]
+    return list(starmap(Unit, db.execute(query)))
+
+
+@Statement
+def _counting(certificate_fingerprint: Blank) -> object:
+    return UnitRow.select(*_LISTED).where((UnitRow.fingerprint == certificate_fingerprint) & _COUNTS)
 
 
 def trusted(db: Database, certificate_fingerprint: str) -> Unit | None:
-    query = UnitRow.select(*_LISTED).where((UnitRow.fingerprint == certificate_fingerprint) & _COUNTS)
-    row = query.dicts().first(db)
-    return Unit(**row) if row and not _has_expired(db, datetime.fromisoformat(row["expires_at"])) else None
+    unit = next(starmap(Unit, _counting(db, certificate_fingerprint)), None)
+    return unit if unit and not _has_expired(db, datetime.fromisoformat(unit.expires_at)) else None
 
 
 def _has_expired(db: Database, expiry: datetime) -> bool:

@@ -13,6 +13,9 @@ from appliance.rules.register import Papers, Suspension
 from appliance.rules.registration import Registration
 from appliance.runtime import clock
 from appliance.runtime.errors import InputError
+from appliance.runtime.statements import Blank, Statement
+
+_READ = ("registration", "centre", "department", "papers", "suspension", "used_at")
 
 
 class CallerRow(Model):
@@ -71,9 +74,14 @@ def note_use(db: Database, caller_id: str, at: datetime) -> None:
     CallerRow.update(used_at=clock.sortable(at)).where(CallerRow.id == caller_id).execute(db)
 
 
+@Statement
+def _with_id(caller_id: Blank) -> object:
+    return CallerRow.select(*(getattr(CallerRow, name) for name in _READ)).where(CallerRow.id == caller_id)
+
+
 def find(db: Database, caller_id: str) -> Caller | None:
-    row = CallerRow.select().where(CallerRow.id == caller_id).first(db)
-    return from_row(row) if row else None
+    rows = _with_id(db, caller_id)
+    return _caller(*rows[0]) if rows else None
 
 
 def several(db: Database, ids: Sequence[str]) -> list[Caller]:
@@ -97,13 +105,24 @@ def list_the_unlisted(db: Database) -> None:
 
 
 def from_row(row: CallerRow) -> Caller:
+    return _caller(*(getattr(row, name) for name in _READ))
+
+
+def _caller(
+    registration: str,
+    centre: str,
+    department: str | None,
+    papers: str | None,
+    suspension: str | None,
+    used_at: str | None,
+) -> Caller:
     return Caller(
-        Registration.model_validate_json(row.registration),
-        row.centre,
-        row.department or "",
-        Papers.model_validate_json(row.papers or "{}"),
-        Suspension.model_validate_json(row.suspension) if row.suspension else None,
-        clock.parse(row.used_at),
+        Registration.model_validate_json(registration),
+        centre,
+        department or "",
+        Papers.model_validate_json(papers or "{}"),
+        Suspension.model_validate_json(suspension) if suspension else None,
+        clock.parse(used_at),
     )
 
 

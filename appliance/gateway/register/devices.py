@@ -8,6 +8,7 @@ from peewee import Database, Model, TextField, fn
 from appliance.rules.register import DEVICES, Device, RevokedFor
 from appliance.runtime import clock, tokens
 from appliance.runtime.errors import RefusedError
+from appliance.runtime.statements import Blank, Statement
 
 _ID_CHARS = 12  # of the hash: enough to name a device, and no help in finding its URL
 
@@ -56,9 +57,14 @@ def issue(db: Database, caller_id: str, label: str = "", token: str | None = Non
     return token
 
 
+@Statement
+def _owner(token_digest: Blank) -> object:
+    return DeviceRow.select(DeviceRow.caller).where(DeviceRow.digest == token_digest)
+
+
 def owner(db: Database, token: str) -> str | None:
-    row = DeviceRow.select(DeviceRow.caller).where(DeviceRow.digest == tokens.digest(token)).first(db)
-    return str(row.caller) if row else None
+    rows = _owner(db, tokens.digest(token))
+    return str(rows[0][0]) if rows else None
 
 
 def revocation(db: Database, token: str) -> tuple[str, RevokedFor] | None:

@@ -18,6 +18,8 @@ from appliance.runtime.store import Store
 
 # Lines are joined into pages, because a few long strings are searched far faster than many short ones.
 PAGE_LINES = 500
+SMALL_LINES, KEPT_LINES = 5_000, 400_000
+IN_USE_S = 600
 _FEW = 4  # changes, which are quicker to look for in a page than the page is to split
 
 
@@ -30,6 +32,7 @@ class Matches(NamedTuple):
 class _Copy:
     revision: int = 0
     pages: list[str] = field(default_factory=list)  # their lines are in order throughout
+    wanted_until: float = 0
     turn: threading.Lock = field(default_factory=threading.Lock)
 
 
@@ -37,11 +40,13 @@ class Directory:
     def __init__(self, store: Store) -> None:
         self._store = store
         self._copies: dict[str, _Copy] = defaultdict(_Copy)
+        self._counted: dict[str, tuple[int, int]] = {}  # a revision, and how many lines there were then
 
     def find(self, department: str, text: str, start: int, most: int) -> Matches:
         """The callers whose line holds every word, in the order of their names' readings."""
         words = list(filter(None, map(listing.spellings, sorted(text.split(), key=len, reverse=True))))
         total = 0
+        self._copies[department].wanted_until = time.monotonic() + IN_USE_S
         ids: list[str] = []
         for page in self.catch_up(department):
             if not words and (len(ids) == most or total + PAGE_LINES < start):
@@ -72,14 +77,36 @@ class Directory:
         return copy.pages
 
     def keep_up(self) -> None:
-        """In the background, so that no search has to wait for a large department to be read."""
+        """In the background, so that no search has to wait for a large department to be read.
+
+        A small one is read in a moment. It is kept, as is one that there is no room for, only while in use.
+        """
+        room, kept = KEPT_LINES, set()
+        for size, name in sorted(self._sizes(), reverse=True):
+            if SMALL_LINES < size <= room:
+                room -= size
+                kept.add(name)
+        for name, copy in list(self._copies.items()):
+            if name not in kept and time.monotonic() > copy.wanted_until:
+                del self._copies[name]
+        for name in kept | self.in_memory():
+            self.catch_up(name)
+
+    def in_memory(self) -> set[str]:
+        return set(self._copies)
+
+    def _sizes(self) -> Iterator[tuple[int, str]]:
         name = ""
         while True:
             with self._store.reading() as db:
-                name = listing.department_after(db, name)
-            if not name:
-                return
-            self.catch_up(name)
+                if not (name := listing.department_after(db, name)):
+                    return
+                revision = listing.revision(db, name)
+                # It is never less than the number of lines, which is slow to count.
+                if self._counted.get(name, (0, 0))[0] + SMALL_LINES < revision:
+                    self._counted[name] = revision, listing.size(db, name)
+            yield self._counted.get(name, (0, 0))[1], name
+            time.sleep(0)
 
 
 def _merged(pages: list[str], changes: dict[str, str | None]) -> Iterator[str]:

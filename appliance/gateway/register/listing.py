@@ -10,6 +10,7 @@ from appliance.rules.birth_dates import birth_date
 from appliance.rules.readings import UnreadableError, search_key
 from appliance.rules.registration import Registration
 from appliance.runtime import clock
+from appliance.runtime.statements import Blank, Statement
 
 _READ_AT_ONCE = 2000
 _COUNTER = re.compile(r"(?<=\d)(?:番地?|号)")
@@ -56,9 +57,17 @@ def put(db: Database, department: str, caller_id: str, line: str | None) -> None
     ).execute(db)
 
 
+@Statement
+def _revision(department: Blank) -> object:
+    return ListingRow.select(fn.MAX(ListingRow.revision)).where(ListingRow.department == department)
+
+
 def revision(db: Database, department: str) -> int:
-    query = ListingRow.select(fn.MAX(ListingRow.revision)).where(ListingRow.department == department)
-    return int(query.scalar(db) or 0)
+    return int(_revision(db, department)[0][0] or 0)
+
+
+def size(db: Database, department: str) -> int:
+    return int(ListingRow.select().where(ListingRow.department == department).count(db))
 
 
 def revision_of(db: Database, caller_id: str) -> int:
@@ -76,9 +85,13 @@ def since(db: Database, department: str, known: int) -> list[tuple[int, str, str
     return list(db.execute(query))
 
 
+@Statement
+def _department_after(name: Blank) -> object:
+    return ListingRow.select(fn.MIN(ListingRow.department)).where(ListingRow.department > name)
+
+
 def department_after(db: Database, name: str) -> str:
-    query = ListingRow.select(fn.MIN(ListingRow.department)).where(ListingRow.department > name)
-    return str(query.scalar(db) or "")
+    return str(_department_after(db, name)[0][0] or "")
 
 
 def _folded(text: str) -> str:

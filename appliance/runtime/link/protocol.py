@@ -2,9 +2,9 @@
 
 import json
 from collections.abc import Mapping
-from typing import Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, JsonValue, ValidationError
+from pydantic import BaseModel, ConfigDict, GetPydanticSchema, JsonValue, ValidationError
 
 from appliance.runtime.errors import RefusedError, explain
 from appliance.runtime.events import Draft
@@ -19,6 +19,8 @@ STAFF_HEADER, DEPARTMENT_HEADER = "Hinomi-Staff", "Hinomi-Department"
 
 D = TypeVar("D", bound=Draft)
 M = TypeVar("M", bound=BaseModel)
+# It has come out of JSON or is on its way into it, and whoever reads a body checks that.
+_Unchecked = Annotated[JsonValue, GetPydanticSchema(lambda _, schema_of: schema_of(Any))]
 
 
 class Receipt(BaseModel):
@@ -49,14 +51,14 @@ class Page(BaseModel):
     cursor: Cursor
     more: bool = False
     reset: bool = False  # the reader's cursor was no use, so this starts afresh
-    body: dict[str, JsonValue]
+    body: dict[str, _Unchecked]
 
 
 class Signal(BaseModel):
     """A transient message: never stored, numbered or acknowledged."""
 
     name: str
-    body: dict[str, JsonValue]
+    body: dict[str, _Unchecked]
 
 
 def parse(model: type[M], raw: object) -> M:

@@ -1,20 +1,25 @@
 """The answering end of a link. It only parses, acts and acknowledges; a service gives the meaning."""
 
+import json
 import logging
 import queue
 import random
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Generic, Protocol, TypeVar
 from wsgiref.types import StartResponse, WSGIEnvironment
 
+from engineio.packet import MESSAGE, Packet
 from flask import Flask, request
 from flask_socketio import SocketIO
+from pydantic import BaseModel
+from pydantic_core import PydanticSerializationError, to_json
 from socketio.exceptions import ConnectionRefusedError as SocketRefusedError
+from socketio.packet import EVENT
 
 from appliance.runtime import green
 from appliance.runtime.errors import InterruptedReadError, RefusedError, StoreError
@@ -53,6 +58,7 @@ class Service(Protocol[Peer]):
 @dataclass
 class _Connection(Generic[Peer]):
     sid: str
+    beneath: str  # its id in Engine.IO
     peer: Peer
     follower: Follower
     asked: queue.Queue[Cursor | None] = field(default_factory=lambda: queue.Queue(maxsize=1))
@@ -94,9 +100,9 @@ class LinkServer(Generic[Peer]):
         self._io: Any = SocketIO(app, **options)
         self._io.on_event("connect", self._connect)
         self._io.on_event("disconnect", self._disconnect)
-        self._io.on_event("submit", self._submit)
-        # Every peer sends these every second, and a Flask request would cost more than all the rest.
+        # A Flask request for each of these would cost more than all the rest.
         beneath_flask = app.extensions["socketio"].server
+        beneath_flask.on("submit", self._submit)
         beneath_flask.on("follow", self._follow)
         beneath_flask.on("signal", self._signal)
         self._most_a_feed = most_a_feed
@@ -106,8 +112,14 @@ class LinkServer(Generic[Peer]):
 
     def broadcast(self, signal: Signal) -> None:
         """To every peer, and encoded only once."""
-        if self._connections:
-            self._io.emit("signal", signal.model_dump(), to=list(self._connections))
+        self._emit(list(self._connections.values()), "signal", vars(signal))
+
+    def _emit(self, connections: Iterable[_Connection[Peer]], name: str, message: object) -> None:
+        """Beneath Socket.IO, which would first search the whole message for bytes."""
+        packet = Packet(MESSAGE, f"{EVENT}{_encoded([name, message])}")
+        for connection in connections:
+            if connection.open:
+                self._io.server.eio.send_packet(connection.beneath, packet)
 
     def _feed_of(self, sid: str) -> str | None:
         return self._connections[sid].follower.feed if sid in self._connections else None
@@ -129,9 +141,10 @@ class LinkServer(Generic[Peer]):
         sid = _sid()
 
         def signal(message: Signal) -> None:
-            self._io.emit("signal", message.model_dump(), to=sid)
+            self._emit([connection], "signal", vars(message))
 
-        connection = _Connection(sid, peer, Follower(self._service.feed(peer), signal))
+        beneath = self._io.server.manager.eio_sid_from_sid(sid, "/")
+        connection = _Connection(sid, beneath, peer, Follower(self._service.feed(peer), signal))
         connection.follower.news.set()
         self._connections[sid] = connection
         self._board.join(connection.follower)
@@ -142,9 +155,8 @@ class LinkServer(Generic[Peer]):
             self._io.start_background_task(self._throw_out, next(iter(sids)))
 
     def _throw_out(self, sid: str) -> None:
-        server = self._io.server
-        if beneath := server.manager.eio_sid_from_sid(sid, "/"):
-            server.eio.disconnect(beneath)
+        if connection := self._connections.get(sid):
+            self._io.server.eio.disconnect(connection.beneath)
 
     def _disconnect(self, _reason: object = None) -> None:
         if connection := self._connections.pop(_sid(), None):
@@ -168,17 +180,17 @@ class LinkServer(Generic[Peer]):
             return _error(error)
         return {}
 
-    def _submit(self, batch: object = None, *_: object) -> Answer:
+    def _submit(self, sid: str, batch: object = None, *_: object) -> Answer:
         if not isinstance(batch, list) or len(batch) > protocol.BATCH_EVENTS:
             return _error(
                 RefusedError("malformed", f"submit a list of at most {protocol.BATCH_EVENTS} events")
             )
         try:
-            connection = self._connection(_sid(), recheck=False)
+            connection = self._connection(sid, recheck=False)
             if self._bouncer:
                 self._bouncer.charge(connection.follower.feed, len(batch))
             with connection.submitting:  # or its events could be reordered
-                receipts = _persist(lambda: self._service.submit(self._connection(_sid()).peer, batch))
+                receipts = _persist(lambda: self._service.submit(self._connection(sid).peer, batch))
         except RefusedError as error:
             return _error(error)
         except StoreError:
@@ -235,7 +247,7 @@ class LinkServer(Generic[Peer]):
                 page = _persist(partial(self._page, connection.peer, cursor))
                 if page.more:
                     news.set()
-                self._io.emit("page", {"version": protocol.VERSION, **page.model_dump()}, to=connection.sid)
+                self._emit([connection], "page", {"version": protocol.VERSION, **vars(page)})
         except RefusedError as error:
             log.info("closing a link to %s: %s", connection.follower.feed, error.reason)
         except StoreError as error:
@@ -244,6 +256,13 @@ class LinkServer(Generic[Peer]):
             log.exception("cannot read the feed %s", connection.follower.feed)
         if connection.open:
             self._io.server.disconnect(connection.sid, namespace="/")
+
+
+def _encoded(message: object) -> str:
+    try:
+        return to_json(message).decode()
+    except PydanticSerializationError:  # half a character, as in a device's garbled name
+        return json.dumps(message, default=BaseModel.model_dump)
 
 
 def _persist(work: Callable[[], T]) -> T:
