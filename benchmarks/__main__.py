@@ -7,11 +7,14 @@ from pathlib import Path
 
 from benchmarks import (
     addresses,
+    centre,
     conversation,
     devices,
     dispatch,
     fleet,
+    hop,
     mail,
+    nation,
     national_pack,
     overload,
     pair,
@@ -33,6 +36,12 @@ def pack(scratch):
 
 
 PARTS = {
+    "centre": lambda scratch: centre.measure(scratch, pack(scratch)),
+    "hop": hop.measure,
+    "quakes": quakes.measure,
+    "nation": lambda scratch: nation.measure(scratch, pack(scratch)),
+    "centre-x10": lambda scratch: centre.measure(scratch, pack(scratch), 10),
+    "nation-x10": lambda scratch: nation.measure(scratch, pack(scratch), 10),
     "pack": lambda scratch: national_pack.measure(scratch, JAPAN),
     "addresses": lambda scratch: addresses.measure(
         pack(scratch), DATA / "addresses/normalize-test-cases.csv"
@@ -42,7 +51,6 @@ PARTS = {
     "dispatch": dispatch.measure,
     "overload": overload.measure,
     "pair": pair.measure,
-    "quakes": quakes.measure,
     "register": lambda scratch: register.measure(scratch, pack(scratch), JAPAN / "towns-japan.csv.xz"),
     "fleet": lambda scratch: fleet.measure(scratch, pack(scratch)),
     "mail": mail.measure,
@@ -56,13 +64,13 @@ if not set(sys.argv[1:]) <= set(PARTS):
     sys.exit(f"The parts are: {', '.join(PARTS)}.")
 
 figures = {}
-print(f"{'key':<22}{'measured':>10}{'target':>10}")
+print(f"{'key':<28}{'measured':>10}{'target':>10}")
 with tempfile.TemporaryDirectory() as folder:
     for name, measure in PARTS.items():
         if name in (sys.argv[1:] or PARTS):
             for key, (value, target) in measure(Path(folder)).items():
                 figures[key] = value
                 missed = "  MISSED" if target and value > target else ""
-                print(f"{key:<22}{value:>10.2f}{target or '':>10}{missed}", flush=True)
+                print(f"{key:<28}{value:>10.2f}{target or '':>10}{missed}", flush=True)
 (CHECKOUT / "build").mkdir(exist_ok=True)
 (CHECKOUT / "build/bench.json").write_text(json.dumps(figures, indent=2))

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from benchmarks.fleet import await_all_well, nation
+from benchmarks.fleet import watched
+from benchmarks.nation import await_all_well
 from tests.support.browser import Screens, chromium
 from tests.support.commands import results
 from tests.support.data import public_data
@@ -16,7 +17,7 @@ from tests.support.screenshots import save
 def take(scratch, pack):
     with (
         Receiver() as receiver,
-        nation(scratch / "fleet", pack, receiver) as (gateway, units),
+        watched(scratch / "fleet", pack, receiver) as (gateway, units, _),
         chromium() as browser,
     ):
         operator = Operator(gateway.url)

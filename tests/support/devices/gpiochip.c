@@ -13,6 +13,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
+#include <time.h>
 #include <unistd.h>
 
 #define LINES 8
@@ -25,6 +26,7 @@ struct line {
 static volatile struct chip {
     struct line lines[LINES];
     unsigned char gone;
+    double rose_at[LINES]; /* when each first went high since the test zeroed this, by the monotonic clock */
 } *chip;
 
 static int holder[LINES]; /* the descriptor of each line's request */
@@ -43,6 +45,12 @@ static int refuse(int error)
 
 static void drive(volatile struct line *line, int high)
 {
+    volatile double *rose_at = &chip->rose_at[line - chip->lines];
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    if (high && !line->high && !*rose_at)
+        *rose_at = now.tv_sec + now.tv_nsec / 1e9;
     line->high = high;
     line->ever_low |= !high;
 }

@@ -13,7 +13,7 @@ class Line(ctypes.Structure):
 
 
 class Chip(ctypes.Structure):
-    _fields_ = [("lines", Line * 8), ("gone", ctypes.c_bool)]
+    _fields_ = [("lines", Line * 8), ("gone", ctypes.c_bool), ("rose_at", ctypes.c_double * 8)]
 
 
 def gpiochip(folder):
