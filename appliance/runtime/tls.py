@@ -1,4 +1,4 @@
-"""TLS 1.2 or later with AES-GCM, for both ends of a connection."""
+"""TLS 1.2 with AES-GCM, or TLS 1.3, for both ends of a connection."""
 
 import logging
 import ssl
