@@ -5,11 +5,11 @@ from typing import Annotated
 from pydantic import Field
 
 from appliance.rules.call_events import MESSAGE_CHARS
-from appliance.rules.facts import Fact
+from appliance.rules.facts import Fact, like
 
 
 class About(Fact):
-    call: Annotated[str, Field(max_length=128)]
+    call: Annotated[str, Field(max_length=128), like(r"[^\0]*", "an id")]  # PostgreSQL takes no NUL
 
 
 class Here(About):

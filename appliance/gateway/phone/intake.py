@@ -30,7 +30,7 @@ from appliance.rules.question_trees import TREES
 from appliance.rules.registration import Registration
 from appliance.runtime import clock, journal
 from appliance.runtime.errors import RefusedError
-from appliance.runtime.events import Event, caller_origin
+from appliance.runtime.events import Event, EventId, caller_origin
 from appliance.runtime.link.protocol import parse
 
 T = TypeVar("T")
@@ -82,7 +82,7 @@ class Dialled(Fact):
 class Reply(Fact):
     """An answer button: the dispatcher's message, and which of its choices."""
 
-    reply_to: Lenient[str] = None
+    reply_to: Lenient[EventId] = None
     choice: Lenient[int] = None
 
 
