@@ -35,7 +35,8 @@ class Recent:
         telegram = delivery.telegram
         places = frozenset(item.place for item in telegram.items)
         key = (telegram.status, telegram.series, telegram.event_id, places) if places else delivery.id
-        if (last := self._kept.get(key)) is None or last.delivery.telegram.issued <= telegram.issued:
+        last = self._kept.get(key)
+        if last is None or not bulletins.is_overtaken(telegram, last.delivery.telegram):
             self.head = Position(run=self.head.run, seq=self.head.seq + 1)
             self._kept.pop(key, None)
             self._kept[key] = _Kept(

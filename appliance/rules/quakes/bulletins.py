@@ -44,7 +44,7 @@ class Board:
         last, before = self._standing.get(key), self._urgent(subject)
         if last is None and not telegram.items:
             return "elsewhere"
-        if last and telegram.issued < last.issued:
+        if last and is_overtaken(telegram, last):
             return "out-of-order"
         # One that names no place tells of the hypocentre, or withdraws a telegram and not the warnings in it.
         if last and not telegram.items and not (telegram.cancel and telegram.kind == "intensity"):
@@ -83,6 +83,12 @@ class Board:
             item for (about, _), each in self._standing.items() if about == subject for item in each.items
         )
         return {_hazard(item): item for item in reversed(_worst_first(items)) if item.severity}
+
+
+def is_overtaken(telegram: Telegram, last: Telegram) -> bool:
+    """None that is this much older gets past the gateway. So it is `last` whose date is wrong, and that must
+    not hold back every warning until its day comes."""
+    return timedelta() < last.issued - telegram.issued <= max(STANDS.values())
 
 
 def _subject(telegram: Telegram) -> str:

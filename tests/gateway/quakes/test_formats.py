@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from appliance.gateway.quakes import formats
 from appliance.gateway.quakes.formats import dmdata_frames, packing
 from appliance.gateway.quakes.formats.errors import TelegramError
-from appliance.rules.quakes.telegrams import Hypocentre, Region
+from appliance.rules.quakes.telegrams import Hypocentre, Region, Telegram
+from tests.support.runaway import bounded
 from tests.support.telegrams import KOCHI, LEVEL, ONE_STATION, PLUM, bungo, changed, read, text
 
 at = datetime.fromisoformat
@@ -186,3 +187,23 @@ def test_no_damage_makes_the_reader_fail_in_any_other_way(name, share, cut, nois
     place = int(share * len(whole))
     with suppress(TelegramError):
         assert formats.read(whole[:place] + noise + whole[place + cut :]).id
+
+
+@pytest.mark.parametrize("offset", ["+09:18:59", "+23:59:59.999999"])
+def test_a_time_whose_offset_has_seconds_is_stored_as_the_same_moment(offset):
+    report = of(changed(text(bungo(5)), OriginTime=f"2024-04-17T23:14:47{offset}"))
+    assert Telegram.model_validate_json(report.model_dump_json()) == report
+
+
+def test_a_warning_of_endless_regions_is_refused_before_they_are_read():
+    crowded = text(bungo(5)).replace("<Pref>", "<Pref>" + "<Area/>" * 250_000, 1)
+    with bounded(), pytest.raises(TelegramError, match="more than 1000 regions"):
+        of(crowded)
+
+
+@pytest.mark.parametrize(("kinds", "name"), [(250_000, "市"), (2_000, "市" * 2000)], ids=["many", "long"])
+def test_a_bulletin_cannot_swell_by_saying_much_of_one_place(kinds, name):
+    item = f"<Item>{'<Kind/>' * kinds}<Area><Name>{name}</Name></Area></Item>"
+    warning = f'<Warning type="（市町村等）">{item}</Warning></Body>'
+    with bounded(), pytest.raises(TelegramError, match="larger than"):
+        of(text("VPWW55/15_16_03_241226_VPWW55.xml").replace("</Body>", warning))

@@ -2,9 +2,10 @@ from datetime import timedelta
 
 import pytest
 
+from appliance.gateway.quakes.recent import Recent
 from appliance.geo import codes
 from appliance.rules.quakes.bulletins import Board
-from appliance.rules.quakes.deliveries import Delivery
+from appliance.rules.quakes.deliveries import Delivery, Position
 from appliance.rules.quakes.telegrams import Concerns, Item, Telegram
 from tests.support.telegrams import TSUNAMI, read
 
@@ -88,3 +89,12 @@ def test_observed_intensity_is_announced_again_when_it_adds_the_municipality_and
 )
 def test_a_ward_is_warned_with_its_city(area, city):
     assert codes.city(area) == city
+
+
+def test_one_that_is_dated_far_ahead_holds_back_no_later_warning():
+    board, recent, real = Board(), Recent(), weather("53", 0, "大雨警報")
+    misdated = weather("53", 0).model_copy(update={"issued": real.issued.replace(year=2999)})
+    for each in (misdated, real):
+        recent.add(Delivery.of(each))
+    assert recent.after(Position(), Concerns(areas={"27203"}))[0] == [Delivery.of(real)]
+    assert [tell(board, each, areas={"27203"}) for each in (misdated, real)] == ["unchanged", "announce"]

@@ -6,6 +6,7 @@ from datetime import datetime
 from xml.etree.ElementTree import Element, ParseError, XMLParser
 
 from appliance.gateway.quakes.formats.errors import TelegramError
+from appliance.runtime.clock import JST
 
 CHUNK_CHARS = 8192
 
@@ -69,4 +70,5 @@ def moment(element: Element | None, *path: str) -> datetime | None:
         found = datetime.fromisoformat(text(element, *path))
     except ValueError:
         return None
-    return found if found.tzinfo and 1900 < found.year < 3000 else None
+    # In JST, since Python reads offsets with seconds, which the stored form cannot hold.
+    return found.astimezone(JST) if found.tzinfo and 1900 < found.year < 3000 else None

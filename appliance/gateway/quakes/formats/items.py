@@ -5,9 +5,9 @@ from itertools import count
 from xml.etree.ElementTree import Element
 
 from appliance.gateway.quakes.formats.elements import attribute, every, moment, text
+from appliance.gateway.quakes.formats.packing import MAX_BYTES, too_large
 from appliance.rules.quakes import intensity
 from appliance.rules.quakes.telegrams import Item, Kind
-from appliance.runtime.clock import JST
 
 ANNOUNCED_FROM = intensity.rank("3")
 NOT_RECEIVED = "震度５弱以上未入電"  # a station that is thought to have had 5- or more has not reported
@@ -15,13 +15,17 @@ NOT_RECEIVED = "震度５弱以上未入電"  # a station that is thought to hav
 TSUNAMIS = {"大津波警報": 3, "津波警報": 2, "津波注意報": 1}
 WEATHER = {"特別警報": 3, "危険警報": 2, "警報": 1}
 BETWEEN_PAUSES = 50
+ITEM_CHARS = 100  # about what one takes when it is stored, beside its words
 
 
 def read(kind: Kind, body: Element, pause: Callable[[], object]) -> tuple[Item, ...]:
     readers = {"intensity": _observed, "tsunami": _tsunami, "weather": _weather}
-    found = []
+    found, chars = [], 0
     for number, item in zip(count(1), readers[kind](body) if kind in readers else ()):
         found.append(item)
+        # A place's name is repeated for each thing that is said of it, so a small telegram can swell.
+        if (chars := chars + ITEM_CHARS + len(item.name) + len(item.says)) > MAX_BYTES:
+            raise too_large()
         if number % BETWEEN_PAUSES == 0:
             pause()
     return tuple(found)
@@ -50,9 +54,7 @@ def _tsunami(body: Element) -> Iterator[Item]:
         first_wave = moment(item, "FirstHeight", "ArrivalTime")
         details = (
             attribute(item, "MaxHeight", "TsunamiHeight", name="description"),
-            f"{first_wave.astimezone(JST):%H:%M} 到達予想"
-            if first_wave
-            else text(item, "FirstHeight", "Condition"),
+            f"{first_wave:%H:%M} 到達予想" if first_wave else text(item, "FirstHeight", "Condition"),
         )
         is_over = kind.endswith(("解除", "なし"))
         yield Item(
@@ -67,12 +69,13 @@ def _tsunami(body: Element) -> Iterator[Item]:
 def _weather(body: Element) -> Iterator[Item]:
     for warning in every(body, "Warning"):
         for item in every(warning, "Item") if warning.get("type", "").endswith("（市町村等）") else ():
+            code, name = text(item, "Area", "Code"), text(item, "Area", "Name")
             for kind in every(item, "Kind"):
                 says = "" if text(kind, "Status") == "解除" else text(kind, "Name")
                 yield Item(
                     scope="area",
-                    code=text(item, "Area", "Code"),
-                    name=text(item, "Area", "Name"),
+                    code=code,
+                    name=name,
                     hazard=text(kind, "Code"),
                     says=says,
                     severity=_severity(says, WEATHER),

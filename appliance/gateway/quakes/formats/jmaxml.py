@@ -8,7 +8,6 @@ from appliance.gateway.quakes.formats import early, elements, items
 from appliance.gateway.quakes.formats.elements import attribute, every, find, moment, number, text
 from appliance.gateway.quakes.formats.errors import ForeignError, TelegramError
 from appliance.rules.quakes.telegrams import EARLY, Basis, Hypocentre, Kind, Region, Status, Telegram
-from appliance.runtime.clock import JST
 
 STATUSES: dict[str, Status] = {"通常": "live", "訓練": "drill", "試験": "test"}
 # By how the title begins, since the type's code is not in the XML. The first that fits holds.
@@ -26,6 +25,7 @@ KINDS: dict[str, Kind] = {
 _COORDINATE = re.compile(r"([+-][0-9]{1,2}(?:\.[0-9]+)?)([+-][0-9]{1,3}(?:\.[0-9]+)?)([+-][0-9]{1,6})?/")
 _SERIAL = re.compile(r"[0-9]{1,6}")
 WARNED, LEVEL_OR_ASSUMED = "31", "8"
+MOST_REGIONS = 1000  # JMA has 188, and nothing else runs while a warning is read
 
 
 def read(xml: str, pause: Callable[[], object]) -> Telegram:
@@ -50,7 +50,7 @@ def read(xml: str, pause: Callable[[], object]) -> Telegram:
         kind=kind,
         series=title,
         status=status,
-        issued=issued.astimezone(JST),
+        issued=issued,
         event_id=event_id,
         serial=int(serial) if _SERIAL.fullmatch(serial) else None,
         cancel=text(head, "InfoType") == "取消",
@@ -84,14 +84,17 @@ def _hypocentre(coordinate: str) -> Hypocentre | None:
 
 
 def _regions(head: Element, body: Element, *, is_dummy: bool) -> dict[str, Region]:
-    warned = [
+    warned = dict.fromkeys(
         text(area, "Code")
         for information in every(head, "Headline", "Information")
         if "細分区域" in information.get("type", "")
         for item in every(information, "Item")
         if text(item, "Kind", "Code") == WARNED
         for area in every(item, "Areas", "Area")
-    ]
+    )
+    areas = every(body, "Intensity", "Forecast", "Pref", "Area")
+    if max(len(warned), len(areas)) > MOST_REGIONS:
+        raise TelegramError(f"it lists more than {MOST_REGIONS} regions")
     regions = {
         (code := text(area, "Code")): early.region(
             text(area, "ForecastInt", "From"),
@@ -100,7 +103,7 @@ def _regions(head: Element, body: Element, *, is_dummy: bool) -> dict[str, Regio
             None if is_dummy else moment(area, "ArrivalTime"),
             warned=code in warned,
         )
-        for area in every(body, "Intensity", "Forecast", "Pref", "Area")
+        for area in areas
     }
     # A region stays under warning after its forecast has fallen too low to be listed.
     return regions | {code: Region(warned=True) for code in warned if code not in regions}
