@@ -134,6 +134,8 @@ class _Reader:
             if readings.is_nothing(text):
                 raise UnreadableError("missing")
             value = read(text)
+            if isinstance(value, str) and len(value) > longest:  # ㌖ is read as six characters
+                raise UnreadableError("too-long", str(longest))
         except UnreadableError as error:
             self._note(name, error.code, error.detail)
             return None

@@ -42,9 +42,9 @@ class UnreadableError(ValueError):
 def line(text: str) -> str:
     """One line with single spaces. Kanji stay as typed, since normalising rewrites some in names."""
     if _UNTIDY.search(text):  # seldom, and an import reads millions of fields
-        wide = _HALF_WIDTH_KANA.sub(lambda kana: unicodedata.normalize("NFKC", kana[0]), text)
-        joined = re.sub(r"[ぁ-ヺ][\u3099\u309a]", lambda kana: unicodedata.normalize("NFC", kana[0]), wide)
-        text = _INVISIBLE.sub("", joined)
+        visible = _INVISIBLE.sub("", text)  # first, since one may stand between a kana and its voicing mark
+        wide = _HALF_WIDTH_KANA.sub(lambda kana: unicodedata.normalize("NFKC", kana[0]), visible)
+        text = re.sub(r"[ぁ-ヺ][\u3099\u309a]", lambda kana: unicodedata.normalize("NFC", kana[0]), wide)
     return " ".join(text.split())
 
 

@@ -153,3 +153,12 @@ def test_six_fields_are_required_and_no_other():
     assert read().is_sound
     problems = read(**dict.fromkeys(FORM, "")).problems
     assert {(each.field, each.code) for each in problems} == {(field, "missing") for field in FORM}
+
+
+def test_a_voicing_mark_joins_its_kana_across_an_invisible_character():
+    assert readings.line("か\u200b\u3099 ﾎ\x1aﾞ") == "が ボ"
+
+
+def test_a_reading_that_swells_past_its_limit_is_too_long():
+    reading = entries.read(Entry(**FORM | {"kana": "㌖" * 20}), TODAY, locate)
+    assert [(each.field, each.code) for each in reading.problems] == [("kana", "too-long")]

@@ -120,3 +120,13 @@ def test_what_looks_like_a_formula_is_written_as_text(cell):
 def test_whatever_is_written_reads_back_exactly(names):
     written = b"".join(write_table(["code", "name"], [["1", name] for name in names]))
     assert [row.cells["name"] for row in read(written)] == names
+
+
+def test_a_quote_that_the_header_of_a_long_file_never_closes_is_named():
+    with pytest.raises(InputError, match="row 2: a quote"):
+        read('名簿\ncode,name,"note\n' + "1,a\n" * 40_000)
+
+
+def test_a_nul_is_never_taken_for_the_declared_delimiter():
+    with pytest.raises(InputError):
+        read("sep=\0\n" + CLEAN)

@@ -1,5 +1,6 @@
 import io
 import re
+import zipfile
 from datetime import date, datetime
 
 import openpyxl
@@ -121,3 +122,18 @@ def test_a_workbook_as_a_city_publishes_it():
         rows = list(read_table(file, "aed", {"name": ("名称",), "lat": ("latitude",)}, ("name", "lat")))
     assert len(rows) > 100
     assert all(34 < float(row.cells["lat"]) < 35 for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("escaped", "name"), [("_xD842__xDFB7_田", "𠮷田"), ("_xD842_田", "\ufffd田"), ("_x0000_田", "\ufffd田")]
+)
+def test_an_escape_gives_a_whole_character_or_the_mark_of_a_lost_one(escaped, name):
+    cell = f'<c r="B2" t="inlineStr"><is><t>{escaped}</t></is></c>'.encode()
+    assert read(edited(workbook(CLEAN), rb'<c r="B2".*?</c>', cell))[0] == (2, "1", name)
+
+
+def test_a_method_of_packing_that_cannot_be_held_to_a_size_is_refused():
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_BZIP2) as archive:
+        for name, part in members(workbook(CLEAN)).items():
+            archive.writestr(name, part)
+    assert refusal(content.getvalue()).code == "damaged"

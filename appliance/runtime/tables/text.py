@@ -16,7 +16,9 @@ MAX_BYTES = 128 * 2**20
 HEAD_BYTES = 64 * 2**10
 OFFICE_FILES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DELIMITERS = ",\t;"
-_DECLARED = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*(?:\r\n?|\n)', re.IGNORECASE)  # Excel shows no row for it
+_DECLARED = re.compile(
+    r'"?sep=([^\w\r\n"\0])"?[,;\t]*(?:\r\n?|\n)', re.IGNORECASE
+)  # Excel shows no row for it
 
 
 class Sample:
@@ -68,11 +70,12 @@ def records_below(header: Header, text: IO[str], name: str, delimiter: str) -> I
     first = text.readline()
     lines = text if _DECLARED.match(first) else chain([first], text)
     # A title may have stray quotes, and line breaks in its cells.
-    for _ in islice(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), header.row):
-        pass
+    heading = islice(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), header.row)
     records = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    number, width = header.row, len(header.labels)
+    number, width = 0, len(header.labels)
     try:
+        for _ in heading:
+            number += 1
         for number, record in enumerate(records, header.row + 1):
             cells = [cell and _cell(cell) for cell in record]
             if any(cells[width:]):

@@ -70,6 +70,9 @@ class Workbook:
         parts = {part.filename: part.file_size for part in archive.infolist()}
         if any(part.flag_bits & 1 for part in archive.infolist()):
             raise NoHeaderError(self._name, "password")
+        # By any other method, all of a part is unpacked at once, whatever size it states.
+        if {part.compress_type for part in archive.infolist()} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+            raise TableError(self._name, "damaged")
         if "xl/workbook.xml" not in parts:
             raise NoHeaderError(self._name, "not-text")
         streamed = ("xl/worksheets/", "xl/sharedStrings", "xl/media/", "xl/calcChain")
@@ -97,10 +100,16 @@ class _Parser(WorkSheetParser):
         return cell
 
 
+def _unescaped(text: str) -> str:
+    """An escape gives one unit of UTF-16, which may be half a character, or a NUL."""
+    units = unescape(text).encode("utf-16-le", errors="surrogatepass")
+    return units.decode("utf-16-le", errors="replace").replace("\0", "\ufffd")
+
+
 def _text(value: object) -> str:
     match value:
         case str():
-            return trim(unescape(value) if "_x" in value else value)
+            return trim(_unescaped(value) if "_x" in value else value)
         case datetime() if value.time() == time.min:
             return value.date().isoformat()
         case float():
