@@ -5,12 +5,13 @@ ARCH ?= amd64
 WORKERS ?= $(shell nproc)
 # Files of test-image at a time. Each wants two cores to itself.
 BOXES ?= 1
+FAULTS ?= 1000
 GATEWAY_TESTS := tests/gateway tests/end_to_end tests/desk/enrolment $(addprefix tests/cli/test_,commands.py register.py release.py)
 BIN := .venv/bin
 WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
 
 .DEFAULT_GOAL := help
-.PHONY: help demo test test-postgres test-install test-system test-cluster image test-image lint format bench screenshots sounds lock browser services bytecode
+.PHONY: help demo test test-postgres test-install test-system test-cluster image test-image lint format bench chaos screenshots sounds lock browser services bytecode
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-13s %s\n", $$1, $$2}' Makefile
@@ -64,6 +65,9 @@ format: .venv/.dev node_modules/.package-lock.json ## Reformat Python, JavaScrip
 bench: .venv/.dev browser ## Measure on the real data, into build/bench.json (ARGS=register picks parts)
 	@requirements/install-debian bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+chaos: .venv/.dev services bytecode ## Break a gateway and a pair under calls, as root, into build/chaos.json (FAULTS=1000, SEED=)
+	tests/system/apart $(BIN)/python -m tests.chaos --faults $(FAULTS) $(if $(SEED),--seed $(SEED))
 
 screenshots: .venv/.dev browser ## Retake the pictures in docs/
 	$(BIN)/python -m tests.support.screenshots
