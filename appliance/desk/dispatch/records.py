@@ -85,10 +85,30 @@ def is_ours(event: Event) -> bool:
 
 def keep(db: Database, event: Event) -> Dossier | None:
     """From either unit. A repeat changes nothing, and nor does news of what has been erased."""
-    if journal.find(db, event.id) or journal.is_buried(db, event.subject):
+    known = journal.find(db, event.id)
+    if (known and not supersedes(event, known.event)) or journal.is_buried(db, event.subject):
         return None
-    feed.keep(db, event)
+    if known is None:
+        feed.keep(db, event)
+    else:
+        journal.put(db, event, Standing.SETTLED)
+        if known.event.subject != event.subject:
+            _unindex(db, known.event.subject)
+            _restate(db, known.event.subject)
     return _restate(db, event.subject)
+
+
+def supersedes(event: Event, known: Event) -> bool:
+    """A request whose receipt was lost goes again to the other unit, so each may have made an event of it."""
+    return is_ours(event) and is_ours(known) and _claim(event) > _claim(known)
+
+
+def _claim(event: Event) -> tuple[bool, int, datetime, str]:
+    """One that found its incident wins. Then the earlier turn, which keeps it ahead of what its sender sent
+    next; and then the later one, which is what its sender was shown."""
+    turn = event.fields().get("turn")
+    turn = turn if isinstance(turn, int) else 0
+    return turn > 1, -turn, event.at, json.dumps(event.fields(), sort_keys=True)
 
 
 def find(db: Database, dossier_id: str) -> Dossier | None:
@@ -180,8 +200,7 @@ def expire(db: Database, before: date) -> int:
     ids = [row.id for row in old.limit(_EXPIRED_AT_ONCE).execute(db)]
     for each in ids:
         journal.bury(db, each)
-        MarkRow.delete().where(MarkRow.dossier == each).execute(db)
-        DossierRow.delete().where(DossierRow.id == each).execute(db)
+        _unindex(db, each)
         stamps.renew(db, stamps.RECORDS, journal.counted(db, "position"))
     return len(ids)
 
@@ -218,6 +237,11 @@ def _restate(db: Database, dossier_id: str) -> Dossier | None:
         MarkRow.delete().where(MarkRow.dossier == dossier_id).execute(db)
         MarkRow.insert_many(list(its_marks)).execute(db)
     return dossier
+
+
+def _unindex(db: Database, dossier_id: str) -> None:
+    MarkRow.delete().where(MarkRow.dossier == dossier_id).execute(db)
+    DossierRow.delete().where(DossierRow.id == dossier_id).execute(db)
 
 
 def _stamps(db: Database, query: "ModelSelect[Any]") -> dict[str, str]:

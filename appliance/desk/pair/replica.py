@@ -6,6 +6,7 @@ from collections.abc import Callable
 from peewee import Database, IntegrityError
 
 from appliance.desk.calls import records
+from appliance.desk.dispatch import records as dossiers
 from appliance.desk.journal import feed, values
 from appliance.desk.pair import contents
 from appliance.desk.pair.pulse import Body, Entry
@@ -94,6 +95,9 @@ class PartnerReplica:
 
 def _is_news(db: Database, event: Event) -> bool:
     try:
-        return values.is_news(db, event) if event.kind == values.KIND else journal.find(db, event.id) is None
+        if event.kind == values.KIND:
+            return values.is_news(db, event)
+        known = journal.find(db, event.id)
+        return known is None or dossiers.supersedes(event, known.event)
     except _UNREADABLE:
         return True  # so that it is reported

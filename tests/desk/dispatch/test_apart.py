@@ -2,14 +2,17 @@
 
 import random
 from contextlib import closing
+from datetime import timedelta
 
 import pytest
 
 from appliance.desk.dispatch import board, records, requests, stamps
 from appliance.desk.dispatch.records import DossierRow, MarkRow
 from appliance.desk.journal import values
+from appliance.desk.pair.replica import PartnerReplica
 from appliance.rules.dispatch.roster import Vehicle
 from appliance.runtime.journal import BookmarkRow
+from appliance.runtime.link.protocol import Page
 from tests.support.aging import bare_desk
 from tests.support.dispatch_room import HONMACHI, SHONAI, DispatchRoom
 
@@ -84,6 +87,41 @@ def test_whatever_each_did_they_agree_in_whatever_order_it_arrives(room, other, 
         for taker, giver in ((room, other), (other, room)):
             taker.take(chance.sample(events := giver.events(), len(events)))
         assert shown(room) == shown(other)
+
+
+def follow(one, other):
+    """Each reads the other's feed, which passes over what it takes for a repeat."""
+    feeds = [
+        [{"event": event.fields(), "standing": "settled"} for event in it.events()] for it in (other, one)
+    ]
+    for unit, entries in zip((one, other), feeds, strict=True):
+        replica = PartnerReplica(unit.store, unit.room.desk, dict, dict, pytest.fail)
+        replica.take_page(Page(cursor={"seq": 1, "event": "x"}, body={"entries": entries}))
+
+
+def test_a_request_that_both_took_because_its_receipt_was_lost_has_one_number_and_one_time(room, other):
+    incident, amendment = room.send(requests.Open), "centre-north:amendment"
+    room.note(incident, "鎮圧")
+    room.send(requests.Amend, incident, event_id=amendment, type="急病", address=HONMACHI)
+    other.now += timedelta(seconds=5)
+    other.send(requests.Open, event_id=incident)
+    other.send(requests.Amend, incident, event_id=amendment, type="急病", address=HONMACHI)
+    other.send(requests.Amend, incident, address=SHONAI)
+    told = other.find(incident)
+    follow(room, other)
+    assert shown(room) == shown(other)
+    assert (room.find(incident).number, room.find(incident).scene) == (told.number, told.scene)
+
+
+def test_a_press_that_both_took_stays_with_the_incident_that_only_one_knew_of(room, other):
+    room.order(incident := room.report())
+    for unit in (room, other):
+        unit.press("北救急1", "現着", event_id="centre-north:on-scene")
+    follow(room, other)
+    assert shown(room) == shown(other)
+    assert other.find(incident).runs[0].has_arrived
+    with other.store.reading() as db:
+        assert [row.id for row in DossierRow.select().execute(db)] == [incident]
 
 
 def test_a_change_to_the_roster_on_both_is_a_conflict_and_a_new_name_is_followed(room, other):
