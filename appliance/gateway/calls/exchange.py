@@ -15,6 +15,7 @@ from appliance.gateway.calls.crossings import provider_feed
 from appliance.gateway.calls.docket import Case, Docket
 from appliance.gateway.calls.unstored import Tray, Unstored
 from appliance.gateway.cluster.mesh import Mesh
+from appliance.gateway.settings import Limits
 from appliance.rules import escalation
 from appliance.rules.call_events import CallEvent
 from appliance.rules.calls import OPEN, Call
@@ -30,7 +31,7 @@ from appliance.runtime.store import Store, StoreError
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 Fate = Literal["stored", "held", "passed-on"]  # the last when there was not even room to hold it
-OPEN_CALLS = 20
+OPEN_CALLS = Limits().open_calls
 
 # Runs in the transaction that stores an event of our own call, with the call as it stands after it.
 Reaction = Callable[[Database, CallEvent, Call], None]

@@ -1,6 +1,7 @@
 """From an upload to pixels that are safe to show at a desk."""
 
 import logging
+from contextlib import suppress
 from pathlib import Path
 
 from appliance.gateway.mail.operations import Operations
@@ -9,7 +10,7 @@ from appliance.gateway.photos.pixels import PhotoError, Pixels
 from appliance.gateway.photos.scanner import Scanner, ScannerDownError
 from appliance.runtime import clock
 from appliance.runtime.events import GATEWAY, derived_id
-from appliance.runtime.store import Store
+from appliance.runtime.store import Store, StoreError
 
 log = logging.getLogger(__name__)
 ALERT = (
@@ -37,7 +38,8 @@ class Darkroom:
                     raise PhotoError("unsafe")
                 scanned = True
             except ScannerDownError:
-                self._note(down=True)
+                with suppress(StoreError):  # the next check of the scanner will tell of it
+                    self._note(down=True)
         return pixels.reencode(upload), scanned
 
     def check_scanner(self) -> None:

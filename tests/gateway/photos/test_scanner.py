@@ -4,7 +4,9 @@ import threading
 
 import pytest
 
+from appliance.gateway.mail.operations import Operations
 from appliance.gateway.photos import scanner
+from appliance.gateway.photos.darkroom import Darkroom
 from appliance.gateway.photos.pixels import MAX_BYTES
 from appliance.gateway.photos.scanner import Scanner, ScannerDownError
 from tests.support import pictures
@@ -73,3 +75,10 @@ def test_only_a_whole_ok_is_clean(clamd, reply):
         threading.Thread(target=answer, daemon=True).start()
         with pytest.raises(ScannerDownError):
             Scanner(clamd.socket).find_threat(b"")
+
+
+def test_a_photo_passes_with_neither_a_scanner_nor_a_store(tmp_path, store):
+    darkroom = Darkroom(store, Operations(None), tmp_path / "no-such.socket")
+    with store.fenced(lambda: False):
+        pixels, is_scanned = darkroom.develop(pictures.jpeg())
+    assert (pixels.width, is_scanned) == (640, False)
