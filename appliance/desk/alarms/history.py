@@ -97,7 +97,9 @@ def _after(db: Database, number: int, limit: int) -> list[Written]:
 
 def _copy(db: Database, unit: str, rows: list[Row]) -> None:
     HistoryRow.insert_many(
-        {name: row[name] for name in Change._fields} | {"unit": unit} for row in rows
+        {name: row[name] for name in Change._fields}
+        | {"at": clock.sortable(datetime.fromisoformat(row["at"])), "unit": unit}
+        for row in rows
     ).execute(db)
 
 

@@ -1,5 +1,7 @@
 """Everything that the centre's own journal carries."""
 
+from collections.abc import Callable
+
 from peewee import Database
 
 from appliance.desk.alarms import history, volumes
@@ -35,6 +37,21 @@ TABLES = (
 )
 TOPICS = {topic.name: topic for topic in (*(table.topic for table in TABLES), *TABLELESS, facilities.TOPIC)}
 LOGBOOKS = {each.name: each for each in (*copies.LOGBOOKS.values(), history.LOGBOOK, inspections.LOGBOOK)}
+# These are read whole, so one row that cannot be read would take every page that shows them with it.
+_READERS: dict[str, Callable[[Database], object]] = {
+    accounts.SHARED.topic.name: accounts.every,
+    book.SHARED.topic.name: book.every,
+    credentials.SHARED.topic.name: credentials.every,
+    periods.SHARED.topic.name: periods.current,
+    rosters.SHARED.topic.name: rosters.read,
+    volumes.SHARED.topic.name: volumes.find,
+}
+
+
+def read_back(db: Database, event: Event) -> None:
+    """After `take`. It raises what the next reader of the table would."""
+    if event.kind == values.KIND and (read := _READERS.get(event.fields()["topic"])):
+        read(db)
 
 
 def take(db: Database, event: Event) -> None:

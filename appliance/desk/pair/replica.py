@@ -20,7 +20,7 @@ from appliance.runtime.store import Storage
 log = logging.getLogger(__name__)
 SOURCE = "partner"
 UNSAVED_ENTRIES = 200
-_UNREADABLE = (ValueError, LookupError, TypeError, IntegrityError)
+_UNREADABLE = (ValueError, LookupError, TypeError, ArithmeticError, IntegrityError)
 
 
 class PartnerReplica:
@@ -77,6 +77,7 @@ class PartnerReplica:
     def _keep(self, db: Database, entry: Entry) -> None:
         if feed.is_own(entry.event.subject):
             contents.take(db, entry.event)
+            contents.read_back(db, entry.event)
         elif entry.standing in (Standing.OUTBOX, Standing.REFUSED):
             records.keep_again(db, self._desk, entry.event, Standing(entry.standing))
         else:
