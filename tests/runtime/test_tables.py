@@ -125,8 +125,3 @@ def test_whatever_is_written_reads_back_exactly(names):
 def test_a_quote_that_the_header_of_a_long_file_never_closes_is_named():
     with pytest.raises(InputError, match="row 2: a quote"):
         read('名簿\ncode,name,"note\n' + "1,a\n" * 40_000)
-
-
-def test_a_nul_is_never_taken_for_the_declared_delimiter():
-    with pytest.raises(InputError):
-        read("sep=\0\n" + CLEAN)

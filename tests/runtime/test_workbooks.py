@@ -2,12 +2,14 @@ import io
 import re
 import zipfile
 from datetime import date, datetime
+from unittest.mock import patch
 
 import openpyxl
 import pytest
 from openpyxl.utils.datetime import MAC_EPOCH
 
-from appliance.runtime.tables import TableError, read_table
+from appliance.runtime.tables import TableError, read_table, workbooks
+from tests.support import commands
 from tests.support.bulk import members, workbook, zipped
 from tests.support.data import public_data
 
@@ -137,3 +139,18 @@ def test_a_method_of_packing_that_cannot_be_held_to_a_size_is_refused():
         for name, part in members(workbook(CLEAN)).items():
             archive.writestr(name, part)
     assert refusal(content.getvalue()).code == "damaged"
+
+
+def test_the_gap_before_a_far_column_is_not_read_cell_by_cell():
+    """Or a small file of many such rows would take minutes."""
+    with patch.object(workbooks, "_text", wraps=workbooks._text) as converted:
+        assert read(workbook([CLEAN[0], [1, "髙橋", *[None] * 997, "注"]])) == [(2, "1", "髙橋")]
+    assert converted.call_count < 100
+
+
+def test_a_number_that_is_formatted_as_a_date_reaches_no_log(tmp_path):
+    content = workbook([["氏名", "電話"], ["山田", date(2000, 1, 1)]])
+    (tmp_path / "list").write_bytes(edited(content, b"<v>36526</v>", b"<v>9000000003</v>"))
+    said = commands.refusal("register", "check", tmp_path / "list")
+    assert "#VALUE!" in said
+    assert "9000000003" not in said

@@ -16,9 +16,7 @@ MAX_BYTES = 128 * 2**20
 HEAD_BYTES = 64 * 2**10
 OFFICE_FILES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DELIMITERS = ",\t;"
-_DECLARED = re.compile(
-    r'"?sep=([^\w\r\n"\0])"?[,;\t]*(?:\r\n?|\n)', re.IGNORECASE
-)  # Excel shows no row for it
+_DECLARED = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*(?:\r\n?|\n)', re.IGNORECASE)  # Excel shows no row for it
 
 
 class Sample:

@@ -29,6 +29,9 @@ _MAX_COLUMNS = 1000
 # Built into Japanese Excel, such as 昭和23年3月15日 and S23.3.15, and unknown to openpyxl.
 _JAPANESE_DATE_FORMATS = {*range(27, 32), *range(34, 37), *range(50, 59)}
 
+# Its warning of a number that is no date quotes the number, which may be somebody's telephone's.
+warnings.filterwarnings("ignore", module=r"openpyxl\.worksheet\._reader")
+
 
 class Workbook:
     def __init__(self, data: bytes, name: str) -> None:
@@ -62,8 +65,11 @@ class Workbook:
             for number, found in parser.parse():
                 parser.row_dimensions.clear()
                 given = {cell["column"]: cell["value"] for cell in found if cell["value"] is not None}
-                width = min(max(given, default=0), _MAX_COLUMNS)
-                yield number, [_text(given.get(column, "")) for column in range(1, width + 1)]
+                cells = [""] * min(max(given, default=0), _MAX_COLUMNS)
+                for column, value in given.items():
+                    if column <= _MAX_COLUMNS:
+                        cells[column - 1] = _text(value)
+                yield number, cells
 
     def _check(self, archive: zipfile.ZipFile, packed: int) -> None:
         """By the sizes that the archive states, past which `zipfile` reads nothing."""
