@@ -5,16 +5,18 @@ ARCH ?= amd64
 WORKERS ?= $(shell nproc)
 # Files of test-image at a time. Each wants two cores to itself.
 BOXES ?= 1
+EXAMPLES ?= 500
+SEED ?= 1
 FAULTS ?= 1000
 GATEWAY_TESTS := tests/gateway tests/end_to_end tests/desk/enrolment $(addprefix tests/cli/test_,commands.py register.py release.py)
 BIN := .venv/bin
 WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
 
 .DEFAULT_GOAL := help
-.PHONY: help demo test test-postgres test-install test-system test-cluster image test-image lint format bench chaos screenshots sounds lock browser services bytecode
+.PHONY: help demo test test-postgres test-install test-system test-cluster fuzz release-fixtures image test-image lint format bench chaos screenshots sounds lock browser services bytecode
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-13s %s\n", $$1, $$2}' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-16s %s\n", $$1, $$2}' Makefile
 
 demo: .venv/.runtime ## Start the demo (GEODATA=folder, MAP=online, PORT=8119, DIR=build/demo)
 	exec $(BIN)/hinomi demo --dir "$(DIR)" --port $(PORT) $(if $(GEODATA),--geodata "$(GEODATA)") $(if $(MAP),--map $(MAP))
@@ -35,6 +37,12 @@ test-install: .venv/.dev browser ## Install a wheel and a git URL outside the ch
 
 test-system: .venv/.dev browser services bytecode ## Run against real CUPS, chrony and NUT, in namespaces of their own (as root)
 	ls -S $(or $(ARGS),tests/system/test_*.py) | xargs -n 1 -P 2 tests/system/apart $(BIN)/pytest -q -m system
+
+fuzz: .venv/.dev ## Try the parsers on mutated input, at length (EXAMPLES=500, SEED=1, ARGS="-k xml")
+	FUZZ_EXAMPLES=$(EXAMPLES) FUZZ_SEED=$(SEED) $(BIN)/pytest --timeout 0 tests/fuzz $(ARGS)
+
+release-fixtures: .venv/.dev browser bytecode ## Write this version's stores, which every later release must open
+	$(BIN)/python -m tests.releases
 
 image: .venv/.dev ## Build the stick's image and an update, as root (ARCH=arm64, VERSION=, KEY= CERTIFICATE= KEYRING=)
 	@requirements/install-debian image

@@ -3,7 +3,7 @@
 import signal
 from contextlib import contextmanager
 
-# Of the processor, so a busy machine plays no part. It is no measure of speed: sound work needs a hundredth.
+# Of the processor, so a busy machine plays no part. It is no measure of speed: sound work needs far less.
 PATIENCE_CPU_S = 10
 
 
