@@ -296,9 +296,14 @@ def move_bookmark(db: Database, source: str, cursor: Cursor) -> None:
     _move_bookmark(db, source, cursor.seq, cursor.event)
 
 
+@Statement
+def _counter(name: Blank) -> object:
+    return CounterRow.select(CounterRow.value).where(CounterRow.name == name)
+
+
 def counted(db: Database, name: str) -> int:
     """The last number that `count` gave."""
-    return int(CounterRow.select(CounterRow.value).where(CounterRow.name == name).scalar(db) or 0)
+    return next((int(value) for (value,) in _counter(db, name)), 0)
 
 
 @Statement

@@ -14,8 +14,8 @@ T = TypeVar("T")
 class Stamped(Generic[T]):
     """A row is known by the time of its last change, which an index gives without touching the table."""
 
-    def __init__(self, stamps: Statement, stamped_at: Statement, parse: Callable[[str], T]) -> None:
-        """Each statement selects one column. The second is given a stamp, and `parse` what it finds."""
+    def __init__(self, stamps: Statement, stamped_at: Statement, parse: Callable[..., T]) -> None:
+        """The second statement is given each new stamp that the first finds, and `parse` its columns."""
         self._stamps = stamps
         self._stamped_at = stamped_at
         self._parse = parse
@@ -24,7 +24,7 @@ class Stamped(Generic[T]):
     def read(self, db: Database) -> list[T]:
         known = self._known
         self._known = {
-            key: known.get(key) or [self._parse(text) for (text,) in self._stamped_at(db, *key[0])]
+            key: known.get(key) or [self._parse(*row) for row in self._stamped_at(db, *key[0])]
             for key in Counter(self._stamps(db)).items()
         }
         return [each for some in self._known.values() for each in some]

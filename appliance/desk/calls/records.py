@@ -14,11 +14,13 @@ from appliance.rules.calls import OPEN, Call, Status
 from appliance.runtime import clock, journal
 from appliance.runtime.events import Event, centre_origin, derived_id
 from appliance.runtime.journal import Standing
+from appliance.runtime.memo import Memo
 from appliance.runtime.stamped import Stamped
 from appliance.runtime.statements import Blank, Statement
 
 CONSOLE_FEED = "console"
 SHOWN_COMPLETED = 50
+_states, _settled_states = Memo(Call), Memo(Call)
 
 
 class CallRow(Model):
@@ -39,7 +41,7 @@ def _state(call_id: Blank) -> object:
 
 def find(db: Database, call_id: str) -> Call | None:
     rows = _state(db, call_id)
-    return Call.model_validate_json(rows[0][0]) if rows else None
+    return _states.parse(call_id, rows[0][0]) if rows else None
 
 
 @Statement
@@ -49,12 +51,13 @@ def _open_stamps() -> object:
 
 @Statement
 def _open(changed_at: Blank) -> object:
-    return CallRow.select(CallRow.state).where(CallRow.status.in_(OPEN) & (CallRow.changed_at == changed_at))
+    calls = CallRow.select(CallRow.id, CallRow.state)
+    return calls.where(CallRow.status.in_(OPEN) & (CallRow.changed_at == changed_at))
 
 
 class OpenCalls(Stamped[Call]):
     def __init__(self) -> None:
-        super().__init__(_open_stamps, _open, Call.model_validate_json)
+        super().__init__(_open_stamps, _open, _states.parse)
 
 
 def current_ids(db: Database) -> list[str]:
@@ -135,7 +138,7 @@ def _is_confirming(db: Database, call_id: str) -> bool:
 
 def _settled(db: Database, call_id: str) -> Call | None:
     rows = _as_settled(db, call_id)
-    return Call.model_validate_json(rows[0][0]) if rows else None
+    return _settled_states.parse(call_id, rows[0][0]) if rows else None
 
 
 @Statement
@@ -161,4 +164,7 @@ def _restate(db: Database, desk: Desk, cause: Event, settled: Call | None) -> Ca
     status, state = call.status_at(desk.centre).value, call.model_dump_json()
     as_settled = state if call is settled else settled and settled.model_dump_json()
     _save(db, call.id, status, clock.sortable(clock.now()), as_settled, state)
+    _states.note(call.id, state, call)
+    if settled and as_settled:
+        _settled_states.note(call.id, as_settled, settled)
     return call

@@ -11,6 +11,7 @@ from appliance.rules.calls import Call, Status
 from appliance.runtime import clock, journal
 from appliance.runtime.events import GATEWAY, Event
 from appliance.runtime.journal import EntryRow, Standing
+from appliance.runtime.memo import Memo
 from appliance.runtime.stamped import Stamped
 from appliance.runtime.statements import Blank, Statement
 
@@ -19,6 +20,7 @@ JUST_COMPLETED = timedelta(hours=1)
 SHOWN_CALLS = 10
 UNFINISHED = (Status.WAITING, Status.ACTIVE, Status.HELD)
 PROBE_IDS = f"{GATEWAY}:probe-"  # how those begin that are in a centre's feed beside its calls
+_states = Memo(Call)
 
 
 class CallRow(Model):
@@ -62,7 +64,7 @@ def _state(call_id: Blank) -> object:
 
 def find(db: Database, call_id: str) -> Call | None:
     rows = _state(db, call_id)
-    return Call.model_validate_json(rows[0][0]) if rows else None
+    return _states.parse(call_id, rows[0][0]) if rows else None
 
 
 @Statement
@@ -73,7 +75,7 @@ def _unfinished_stamps() -> object:
 @Statement
 def _own_unfinished(changed_at: Blank) -> object:
     guests = CrossingRow.select(CrossingRow.call).where(CrossingRow.owner.is_null(False))
-    return CallRow.select(CallRow.state).where(
+    return CallRow.select(CallRow.id, CallRow.state).where(
         CallRow.status.in_(UNFINISHED)
         & (CallRow.changed_at == changed_at)
         & ~fn.EXISTS(guests.where(CrossingRow.call == CallRow.id))
@@ -84,7 +86,7 @@ class UnfinishedCalls(Stamped[Call]):
     """Our own. A guest call is watched by its owner."""
 
     def __init__(self) -> None:
-        super().__init__(_unfinished_stamps, _own_unfinished, Call.model_validate_json)
+        super().__init__(_unfinished_stamps, _own_unfinished, _states.parse)
 
 
 def unfinished(db: Database) -> list[Call]:
@@ -157,6 +159,7 @@ def keep(
         journal.publish(db, feed, event.id)
     now, state = clock.sortable(clock.now()), call.model_dump_json()
     _save(db, call.id, call.caller, call.placed.practice, call.status.value, now, state)
+    _states.note(call.id, state, call)
     if crossing != crossings.NONE and (joining or not before):
         crossings.save(db, call.id, crossing)
 

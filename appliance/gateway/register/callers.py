@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import lru_cache
 
 from peewee import Database, Model, TextField
 
@@ -105,9 +106,10 @@ def list_the_unlisted(db: Database) -> None:
 
 
 def from_row(row: CallerRow) -> Caller:
-    return _caller(*(getattr(row, name) for name in _READ))
+    return _caller.__wrapped__(*(getattr(row, name) for name in _READ))
 
 
+@lru_cache(maxsize=1000)  # an open page is checked again before each of its messages
 def _caller(
     registration: str,
     centre: str,
