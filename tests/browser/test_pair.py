@@ -1,8 +1,11 @@
 """Consoles while the demo's pair is troubled."""
 
+from contextlib import ExitStack
+
 import pytest
 from playwright.sync_api import expect
 
+from appliance.runtime import journal
 from tests.support.axe import problems
 from tests.support.browser import button, message_box, press, transcript, write
 from tests.support.demo import timers
@@ -45,6 +48,29 @@ def test_the_demo_pages_console_carries_on_when_its_button_kills_the_active_unit
     expect(button(dying, "電源断")).to_have_attribute("aria-pressed", "true")
     press(dying, "電源断")
     expect(dying.locator(".role")).to_have_text("予備")
+    pair.await_whole()
+
+
+def test_what_only_a_dead_unit_had_is_not_overtaken_by_what_is_written_next(demo, screens):
+    pair = DemoPair(demo)
+    active, _ = pair.await_whole()
+    console = screens.console(pair.url(), demo.login())
+    with Phone(demo.caller_url()) as phone, ExitStack() as until_the_end:
+        call = phone.dial()
+        press(console, "受理")
+        phone.call(call, status="active")
+        with pair.trouble("cable", f"{active}/line"):
+            expect(console.locator("#faults")).to_contain_text("予備機がありません")
+            write(console, "一つ目", "発信")
+            expect(transcript(console)).to_have_text(["一つ目"])
+            # A batch goes only once the one before has its receipt.
+            write(console, "二つ目", "発信")
+            eventually(lambda: "二つ目" in pair.read(active, lambda db: str(journal.history(db, call))))
+            assert phone.texts(call) == []
+            until_the_end.enter_context(pair.trouble(f"{active}/kill"))
+            write(console, "三つ目", "発信")
+            eventually(lambda: "三つ目" in phone.texts(call))
+        assert phone.texts(call) == ["一つ目", "二つ目", "三つ目"]
     pair.await_whole()
 
 

@@ -3,7 +3,7 @@
 from peewee import Database
 
 from appliance.desk.calls import records
-from appliance.rules.call_events import KINDS, Action, Dispatcher
+from appliance.rules.call_events import KINDS, Action, Dispatcher, RingAction
 from appliance.rules.objections import REASONS, objection
 from appliance.runtime import clock
 from appliance.runtime.errors import RefusedError
@@ -20,7 +20,9 @@ def perform(db: Database, dispatcher: Dispatcher, draft: Draft) -> None:
     call = records.find(db, action.subject)
     if call is None:
         raise RefusedError("no-such-call", "this centre has no such call")
+    # The partner took it, so it will reach the gateway whatever we say. There it is judged again.
+    is_taken = isinstance(action, RingAction) and draft.fields().get("again") is True
     # The store has one writer, so of two who press 受理 together the second finds it taken.
-    if code := objection(call, action):
+    if not is_taken and (code := objection(call, action)):
         raise RefusedError(code, REASONS[code])
     records.keep(db, dispatcher, Event.of(action), Standing.OUTBOX)

@@ -31,6 +31,9 @@ from appliance.runtime.link.protocol import RETRY, STORED, Page, Receipt, Signal
 from appliance.runtime.link.views import Body, view_page
 
 SETTLE_S = 0.1  # usually enough for the gateway
+ONE_COPY = Receipt(
+    outcome="stored", code="one-copy", reason="only this unit has it, so keep it for the other"
+)
 
 
 @dataclass(frozen=True)
@@ -101,8 +104,9 @@ class ConsoleLink:
         if RETRY in receipts:
             time.sleep(SETTLE_S)
             receipts = self.store.write(lambda db: [self._take(db, dispatcher, raw) for raw in batch])
-        if self.pair:
-            self.pair.await_copy()
+        if self.pair and not self.pair.await_copy():
+            with self.store.reading() as db:
+                return [_if_alone(db, raw, receipt) for raw, receipt in zip(batch, receipts, strict=True)]
         return receipts
 
     def _take(self, db: Database, dispatcher: Dispatcher, raw: object) -> Receipt:
@@ -112,7 +116,7 @@ class ConsoleLink:
                 raise RefusedError("store", "templates cannot be saved while the disk cannot be written")
             if self.dispatch and draft.kind.startswith(dispatch_events.PREFIX):
                 self.dispatch.take(db, dispatcher.name, draft)
-                return self.dispatch.receipt()
+                return _with_turn(db, draft, self.dispatch.receipt())
             if journal.find(db, draft.id) is None:
                 (book.edit if draft.kind == book.KIND else actions.perform)(db, dispatcher, draft)
         except RefusedError as error:
@@ -136,6 +140,19 @@ class ConsoleLink:
             if login := guard.find(db, "dispatcher", token):
                 return login
         raise RefusedError("unauthorised", "log in first")
+
+
+def _if_alone(db: Database, raw: object, receipt: Receipt) -> Receipt:
+    """Should the console move to the partner, what it sends there must not overtake this."""
+    if receipt != STORED or not isinstance(raw, dict) or "again" not in raw:
+        return receipt
+    record = journal.find(db, raw["id"])
+    return ONE_COPY if record and record.standing in (Standing.OUTBOX, Standing.EARLY) else receipt
+
+
+def _with_turn(db: Database, draft: Draft, receipt: Receipt) -> Receipt:
+    record = journal.find(db, draft.id) if "after_turn" in draft.fields() else None
+    return receipt.model_copy(update={"turn": record.event.fields().get("turn")}) if record else receipt
 
 
 def _templates(db: Database) -> Body:

@@ -29,6 +29,7 @@ from appliance.runtime.events import Event, derived_id
 log = logging.getLogger(__name__)
 STALE_ORDER_MS = 60_000  # by then the dispatcher has sent the vehicles some other way, or gone home
 LEEWAY = timedelta(minutes=1)
+HIGHEST_TURN = 2**48  # that a sender is believed, so that every turn is exact in a browser
 _TICK = timedelta(microseconds=1)
 
 
@@ -218,7 +219,7 @@ class Clerk:
         envelope = {
             "id": request.id,
             "subject": dossier.id if dossier else derived_id(f"{OWN}record", request.id),
-            "turn": dossier.turn + 1 if dossier else 1,
+            "turn": max(dossier.turn, _last_turn(request)) + 1 if dossier else 1,
             "at": self._now,
             "when": self._when(request),
             "by": self._by,
@@ -285,6 +286,11 @@ class Clerk:
         if time and time > self._now + LEEWAY:
             raise RefusedError("future", "that time has not come yet")
         return time and min(time, self._now).astimezone(UTC)
+
+
+def _last_turn(request: Request) -> int:
+    """What an incident starts with must not undo what was corrected on the other unit."""
+    return 0 if isinstance(request, requests.Open) else min(request.after_turn, HIGHEST_TURN)
 
 
 def _twin_of(event_id: str) -> str:

@@ -24,6 +24,8 @@ class Request(Fact):
     subject: Id
     # How long it has waited to be sent. The sender's clock may be wrong, and this does not depend on it.
     age_ms: float = 0
+    # The highest turn that its sender has had a receipt for, perhaps from a partner that we have not heard.
+    after_turn: int = 0
 
 
 class Open(Request):

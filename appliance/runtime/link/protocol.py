@@ -31,6 +31,7 @@ class Receipt(BaseModel):
     outcome: Literal["stored", "refused", "retry"]
     code: str | None = None
     reason: str | None = None
+    turn: int | None = None  # of a dispatch event, for a sender that gives `after_turn`
 
     @classmethod
     def refusing(cls, error: RefusedError) -> "Receipt":

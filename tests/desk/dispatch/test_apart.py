@@ -124,6 +124,16 @@ def test_a_press_that_both_took_stays_with_the_incident_that_only_one_knew_of(ro
         assert [row.id for row in DossierRow.select().execute(db)] == [incident]
 
 
+def test_a_correction_outlasts_what_its_sender_gave_to_the_other_unit_before(room, other):
+    incident = room.report()
+    meet(room, other)
+    for address in (SHONAI, HONMACHI):
+        room.send(requests.Amend, incident, address=address)
+    other.send(requests.Amend, incident, address=SHONAI, after_turn=room.find(incident).turn)
+    meet(room, other)
+    assert room.find(incident).scene.address == SHONAI
+
+
 def test_a_change_to_the_roster_on_both_is_a_conflict_and_a_new_name_is_followed(room, other):
     station = room.station("原田")
     room.save("station", station.id, **station.values() | {"名称": "原田出張所"})

@@ -44,6 +44,7 @@ export class CallFeed extends EventTarget {
   /** Queues an event and returns its id. With no subject, the event is its own. */
   send(kind, subject, fields) {
     const id = newId(this.#origin);
+    this.#link.repeatLone();
     this.#outbox.add({ ...fields, id, kind, subject: subject ?? id });
     this.#link.flush();
     this.#emit("change");

@@ -19,6 +19,10 @@ export class Link {
   #sending = false;
   /** Events that the server has passed on but not stored. They go again later, and hold no others up. */
   #forwarded = new Set();
+  /** Events that only one unit of a pair has. They go again ahead of newer ones, which so cannot overtake. */
+  #lone = new Set();
+  /** Of dispatch events, the highest that either unit has given us. */
+  #turn = 0;
   #reminder;
   #failedDials = 0;
   #hasWebSockets = false;
@@ -52,7 +56,7 @@ export class Link {
     const socket = this.#socket;
     const { outbox, outgoing = (events) => events } = this.#options;
     const due = outgoing(outbox.events()).filter(({ id }) => !this.#reminder || !this.#forwarded.has(id));
-    const batch = due.slice(0, BATCH_EVENTS);
+    const batch = due.slice(0, BATCH_EVENTS).map((event) => this.#inOrder(event));
     if (!socket?.connected || this.#sending || batch.length === 0) return;
     this.#sending = true;
     this.#receipt = setTimeout(() => this.#drop(), 2 * this.#options.silenceMs);
@@ -69,20 +73,37 @@ export class Link {
     });
   }
 
+  /** Call it before a new event is added to the outbox. */
+  repeatLone() {
+    this.#options.outbox.release(this.#lone);
+  }
+
   /** A transient message: sent if there is a link just now, and otherwise dropped. */
   signal(name, body) {
     if (this.#socket?.connected) this.#socket.emit("signal", { name, body });
+  }
+
+  /** What a unit needs to keep our order, when it has not heard what we sent to its partner. */
+  #inOrder(event) {
+    return this.#options.hasSpare
+      ? { ...event, again: this.#lone.has(event.id), after_turn: this.#turn }
+      : event;
   }
 
   #takeReceipts(batch, receipts) {
     return receipts.every((receipt, index) => {
       if (receipt.code === "forwarded") return this.#putOff(batch[index].id);
       if (receipt.outcome === "retry") return false;
-      this.#forwarded.delete(batch[index].id);
+      const { id, again } = batch[index];
+      this.#forwarded.delete(id);
+      this.#turn = Math.max(this.#turn, receipt.turn ?? 0);
+      // What one unit has stored, the other cannot turn down. It has only not heard enough yet.
+      if (receipt.code === "one-copy" || (again && receipt.outcome === "refused")) this.#lone.add(id);
+      else this.#lone.delete(id);
       // A desk with a full disk may lose it in a restart.
-      if (receipt.code === "in-memory") this.#options.outbox.hold(batch[index].id);
-      else this.#options.outbox.remove(batch[index].id);
-      this.#options.onReceipt(batch[index], receipt);
+      if (receipt.code === "in-memory" || this.#lone.has(id)) this.#options.outbox.hold(id);
+      else this.#options.outbox.remove(id);
+      if (!again) this.#options.onReceipt(batch[index], receipt);
       return true;
     });
   }

@@ -26,8 +26,8 @@ export class Outbox {
     this.#held.add(id);
   }
 
-  release() {
-    this.#held.clear();
+  release(ids = this.#held) {
+    for (const id of ids) this.#held.delete(id);
   }
 
   remove(id) {
