@@ -3,6 +3,7 @@
 import json
 import threading
 import time
+from contextlib import suppress
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from socketserver import BaseServer
@@ -25,6 +26,10 @@ def status_server(port: int, wiring: Wiring, panel: Panel) -> BaseServer:
 
     class Status(BaseHTTPRequestHandler):
         timeout = PATIENCE_S
+
+        def handle(self) -> None:
+            with suppress(ConnectionError):  # whoever asked has stopped waiting
+                super().handle()
 
         def do_GET(self) -> None:
             self._answer(HTTPStatus.OK, panel.levels())

@@ -83,6 +83,15 @@ def test_a_call_outlives_a_crash_but_not_a_shutdown(tmp_path):
         eventually(lambda: bridge.outputs() == ALONE)
 
 
+def test_a_reader_that_has_stopped_waiting_leaves_no_traceback(bridge):
+    bridge.process.send_signal(signal.SIGSTOP)
+    with pytest.raises(OSError, match="timed out"):
+        http().get(bridge.url, timeout=0.1)
+    bridge.process.send_signal(signal.SIGCONT)
+    assert all(bridge.outputs() for _ in range(5))
+    assert "Traceback" not in bridge.log.read_text()
+
+
 def test_real_inputs_cannot_be_pressed_from_the_status_port(tmp_path):
     with Bridge(tmp_path, SETTINGS | {"simulated": False}, {"GPIOZERO_PIN_FACTORY": "mock"}) as bridge:
         eventually(lambda: bridge.outputs() == ALONE)
