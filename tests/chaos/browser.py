@@ -21,6 +21,7 @@ _FRAME = re.compile(r"(4\d|\d)(\d*)(.*)", re.S)
 
 class Browser:
     silence_s = 3.5
+    has_spare = False
 
     def __init__(self, name, host, certificate, history, dice):
         self.name, self.host, self.certificate = name, host, certificate
@@ -31,6 +32,7 @@ class Browser:
         self._tls = ssl.create_default_context(cafile=certificate)
         self._socket = self._cursor = self._server = self._batch = None
         self._held, self._forwarded, self._seen = set(), set(), {}
+        self._lone, self._turn = set(), 0
         self._is_admitted = False
         self._page_due = self._receipts_due = self._resume_at = self._remind_at = 0.0
 
@@ -42,6 +44,7 @@ class Browser:
         event_id = f"{self.origin}:{self.dice.getrandbits(128):032x}"
         event = {"id": event_id, "kind": kind, "subject": subject or event_id, **fields}
         self.history.note("made", who=self.name, event=event)
+        self._held -= self._lone
         self.outbox[event_id] = event, time.monotonic()
         return event_id
 
@@ -49,7 +52,7 @@ class Browser:
         return [event for key, (event, _) in self.outbox.items() if key not in self._held]
 
     def reload(self):
-        """As F5 does, it sends again what a desk with a full disk has in memory."""
+        """It sends again what it was asked to keep, as it would after F5."""
         self._held.clear()
 
     def turn(self):
@@ -128,11 +131,16 @@ class Browser:
         if self._batch:
             self._receipts_due = now + 2 * self.silence_s
             self.history.note("sent", who=self.name, ids=[event["id"] for event in self._batch])
-            self._socket.send("421" + json.dumps(["submit", [self._aged(each, now) for each in self._batch]]))
+            self._socket.send(
+                "421" + json.dumps(["submit", [self._dressed(each, now) for each in self._batch]])
+            )
 
-    def _aged(self, event, now):
-        age = {"age_ms": round(1000 * (now - self.outbox[event["id"]][1]))}
-        return event | age if event["kind"].startswith("dispatch.") else event
+    def _dressed(self, event, now):
+        if event["kind"].startswith("dispatch."):
+            event = event | {"age_ms": round(1000 * (now - self.outbox[event["id"]][1]))}
+        if self.has_spare:
+            event = event | {"again": event["id"] in self._lone, "after_turn": self._turn}
+        return event
 
     def _take_receipts(self, answer):
         if "receipts" not in answer:
@@ -141,6 +149,7 @@ class Browser:
         for event, receipt in zip(batch, answer["receipts"], strict=True):
             key, outcome, code = event["id"], receipt["outcome"], receipt.get("code")
             self.history.note("receipt", who=self.name, id=key, outcome=outcome, code=code)
+            self._turn = max(self._turn, receipt.get("turn", 0))
             if code == "forwarded":
                 self._forwarded.add(key)
                 self._remind_at = self._remind_at if now < self._remind_at else now + RETRY_S
@@ -149,7 +158,11 @@ class Browser:
                 return
             elif code == "in-memory":
                 self._held.add(key)
+            elif code == "one-copy" or (key in self._lone and outcome == "refused"):
+                self._lone.add(key)
+                self._held.add(key)
             else:
+                self._lone.discard(key)
                 del self.outbox[key]
 
     def _take_page(self, page):

@@ -44,7 +44,8 @@ class Evidence:
         self.units, self.seats = cast["units"], cast["seats"]  # the centre of each unit and dispatcher
         self.made = {entry["event"]["id"]: entry for entry in self.notes["made"]}
         # `in-memory` says that no disk has it, and that its sender is to keep it.
-        stored = {it["id"] for it in self.notes["receipt"] if it["outcome"] == "stored" and not it["code"]}
+        on_disk = (it for it in self.notes["receipt"] if it["code"] != "in-memory")
+        stored = {it["id"] for it in on_disk if it["outcome"] == "stored"}
         self.acknowledged = [entry for key, entry in self.made.items() if key in stored]
         self.held = {name: {event["id"]: event for event in each.events} for name, each in stores.items()}
         self.orders = {name: _orders(each.events) for name, each in stores.items()}

@@ -13,7 +13,7 @@ from tests.chaos.clocks import WallClock
 from tests.chaos.disks import Disk
 from tests.support.waiting import eventually
 
-BOOT_S = 180
+BOOT_S = 600  # only to end a run that has failed
 
 
 class Machine:

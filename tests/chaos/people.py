@@ -74,6 +74,7 @@ class Dispatcher(Person):
     def __init__(self, user, lamps, *others):
         self.centre, host = SEATS[user]
         super().__init__(user, host, *others)
+        self.has_spare = self.centre == "north"
         self._lamps = [lamp for lamp in lamps if lamp.centre == self.centre]
         self._plans, self._waiting, self._accepted_at = {}, {}, 0.0
 

@@ -97,6 +97,10 @@ DOCTORED = {
         lambda run: run.event("a", "answer").update(standing="outbox"),
         ("lost", "a"),
     ),
+    "what one unit alone acknowledged is gone": (
+        lambda run: (run.note("receipt", id="answer").update(code="one-copy"), run.drop("b", "answer")),
+        ("lost", "b"),
+    ),
     "an event is stored twice": (
         lambda run: run.stores["a"].events.append(run.event("a", "order")),
         ("doubled", "a"),

@@ -20,7 +20,7 @@ from tests.chaos.schedule import MACHINES, Fault
 from tests.support.waiting import eventually
 
 ROOT = Path(__file__).resolve().parents[2]
-WARM_UP_S = 300
+WARM_UP_S = 600
 SETTLE_S = 600
 STILL_S = 90  # longer than the product's timers, so by then nothing more will come
 LOOK_S = 2.5  # longer than a desk's slowest round of an incident
