@@ -7,6 +7,8 @@ import struct
 import subprocess
 from pathlib import Path
 
+from tests.support.waiting import eventually
+
 BYTES = 512 << 20  # sparse
 EXT4_IOC_SHUTDOWN = 0x8004587D
 NO_LOG_FLUSH = 2
@@ -26,8 +28,13 @@ class Disk:
         subprocess.run(["mount", "-o", "loop,noinit_itable", self._image, self.path], check=True)
 
     def unmount(self):
-        if self.path.is_mount():
-            subprocess.run(["umount", self.path], check=True)
+        """It waits, since the children of a killed process take a moment to go."""
+
+        def is_unmounted():
+            subprocess.run(["umount", self.path], capture_output=True)
+            return not self.path.is_mount()
+
+        eventually(is_unmounted, f"{self.path} to be let go")
 
     def lose_power(self):
         """Whatever was not synced is gone when it is next mounted."""
