@@ -23,6 +23,7 @@ from benchmarks import (
     statistics_page,
     upkeep,
 )
+from benchmarks.gauges import UnsettledError
 from tests.support.commands import results
 from tests.support.data import CHECKOUT, DATA
 
@@ -63,14 +64,20 @@ if not JAPAN.is_dir():
 if not set(sys.argv[1:]) <= set(PARTS):
     sys.exit(f"The parts are: {', '.join(PARTS)}.")
 
-figures = {}
+figures, unsettled = {}, []
 print(f"{'key':<28}{'measured':>10}{'target':>10}")
 with tempfile.TemporaryDirectory() as folder:
-    for name, measure in PARTS.items():
-        if name in (sys.argv[1:] or PARTS):
-            for key, (value, target) in measure(Path(folder)).items():
-                figures[key] = value
-                missed = "  MISSED" if target and value > target else ""
-                print(f"{key:<28}{value:>10.2f}{target or '':>10}{missed}", flush=True)
+    for name in (name for name in PARTS if name in (sys.argv[1:] or PARTS)):
+        try:
+            measured = PARTS[name](Path(folder))
+        except UnsettledError:
+            print(f"{name}: it never settled, so it has no figures", flush=True)
+            unsettled.append(name)
+            continue
+        for key, (value, target) in measured.items():
+            figures[key] = value
+            missed = "  MISSED" if target is not None and value > target else ""
+            print(f"{key:<28}{value:>10.2f}{'' if target is None else target:>10}{missed}", flush=True)
 (CHECKOUT / "build").mkdir(exist_ok=True)
 (CHECKOUT / "build/bench.json").write_text(json.dumps(figures, indent=2))
+sys.exit(1 if unsettled else 0)

@@ -8,6 +8,10 @@ from pathlib import Path
 PATIENCE_S = 180
 
 
+class UnsettledError(Exception):
+    """What was awaited did not come within `PATIENCE_S`."""
+
+
 def percentile_ms(seconds, per_cent):
     """A value that was seen, never one in between."""
     return 1000 * sorted(seconds)[math.ceil(len(seconds) * per_cent / 100) - 1]
@@ -22,7 +26,8 @@ def took_s(act, *arguments):
 def until_s(holds, every_s=0.25):
     began = time.monotonic()
     while not holds():
-        assert time.monotonic() - began < PATIENCE_S, "it never settled"
+        if time.monotonic() - began > PATIENCE_S:
+            raise UnsettledError
         time.sleep(every_s)
     return time.monotonic() - began
 
