@@ -132,7 +132,9 @@ def has_rung(db: Database, centre: str) -> bool:
 
 
 @Statement
-def _save(call_id: Blank, caller: Blank, practice: Blank, status: Blank, at: Blank, state: Blank) -> object:
+def _save(
+    call_id: Blank, caller: Blank, practice: Blank, status: Blank, at: Blank, state: Blank, placer: Blank
+) -> object:
     return CallRow.insert(
         id=call_id,
         caller=caller,
@@ -140,7 +142,7 @@ def _save(call_id: Blank, caller: Blank, practice: Blank, status: Blank, at: Bla
         status=status,
         changed_at=at,
         state=state,
-        department=CallerRow.select(CallerRow.department).where(CallerRow.id == caller),
+        department=CallerRow.select(CallerRow.department).where(CallerRow.id == placer),
     ).on_conflict(conflict_target=[CallRow.id], preserve=[CallRow.status, CallRow.changed_at, CallRow.state])
 
 
@@ -158,7 +160,8 @@ def keep(
     for feed in feeds(call, crossing):
         journal.publish(db, feed, event.id)
     now, state = clock.sortable(clock.now()), call.model_dump_json()
-    _save(db, call.id, call.caller, call.placed.practice, call.status.value, now, state)
+    placer = None if before else call.caller  # only a new call looks its department up
+    _save(db, call.id, call.caller, call.placed.practice, call.status.value, now, state, placer)
     _states.note(call.id, state, call)
     if crossing != crossings.NONE and (joining or not before):
         crossings.save(db, call.id, crossing)
