@@ -64,12 +64,15 @@ def warning(site, event):
 
 
 def history(staff, *wanted):
-    """The page of the newest earthquake, once it says these things."""
+    """The page of a recent earthquake, once it says these things.
+
+    It need not be the newest: a desk that was killed gets again what it had not yet written.
+    """
 
     def page():
-        link = re.search(r"/status/quakes/\d+", staff.get("/status/quakes", everything=1).text)
-        said = link and words(staff.get(link[0], lang="en"))
-        return said and all(each in said for each in wanted) and (link[0], said)
+        links = re.findall(r"/status/quakes/\d+", staff.get("/status/quakes", everything=1).text)
+        pages = ((link, words(staff.get(link, lang="en"))) for link in links[:6])
+        return next((each for each in pages if all(text in each[1] for text in wanted)), None)
 
     return eventually(page, wanted)
 
@@ -99,9 +102,9 @@ def test_an_old_earthquake_is_replayed_as_a_drill_and_the_self_test_as_a_test(
 ):
     with site.jma() as jma:
         jma.send(warning(4, age_s=120), warning(33))
-    history(dispatcher, event, "Cancel announced")
+    old, _ = history(dispatcher, event, "Cancel announced")
     site.await_outputs("a", {"quake-cancel": "off"})
-    for start, status in ((f"{history(dispatcher)[0]}/replay", "drill"), ("/status/quakes/test", "test")):
+    for start, status in ((f"{old}/replay", "drill"), ("/status/quakes/test", "test")):
         with site.console("a") as console:
             assert dispatcher.post(start).ok
             eventually(
@@ -141,10 +144,11 @@ def test_a_warning_waits_for_no_disk_even_behind_a_call_that_does(site, warning)
 
 def test_a_desk_that_was_down_catches_up(site, dispatcher, warning):
     site.kill("a/desk")
+    old = event_id()
     with site.jma() as jma:
-        jma.send(warning(4), fresh(bungo(32), age_s=300))
+        jma.send(warning(4), fresh(bungo(32), age_s=300, EventID=old))
     site.restart("desk", "a")
-    history(dispatcher, "Received late", "Too late")
+    history(dispatcher, old, "Received late", "Too late")
     site.await_outputs("a", {"quake": "on", "quake-5-upper": "off"})
 
 
