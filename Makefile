@@ -1,4 +1,6 @@
-PYTHON ?= python3
+# Debian's own is what a box runs, and a third faster than one built without profiling.
+PYTHON ?= $(shell /usr/bin/python3 -c 'import ensurepip, sys; assert sys.version_info >= (3, 11)' 2>/dev/null \
+	&& echo /usr/bin/python3 || echo python3)
 PORT ?= 8119
 DIR ?= build/demo
 ARCH ?= amd64

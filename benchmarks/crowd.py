@@ -8,6 +8,8 @@ import threading
 import time
 from contextlib import suppress
 
+from benchmarks import wires
+
 UPGRADE = (
     "GET /socket.io/?EIO=4&transport=websocket HTTP/1.1\r\nHost: 127.0.0.1\r\nUpgrade: websocket\r\n"
     "Connection: Upgrade\r\nSec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n"
@@ -148,8 +150,7 @@ class Peer:
 
     async def _converse(self):
         async with asyncio.timeout(self.silence_s):
-            loop = asyncio.get_running_loop()
-            _, line = await loop.create_connection(lambda: Line(self), "127.0.0.1", self._port, ssl=self._tls)
+            line = await wires.connect(Line(self), self._port, self._tls)
         try:
             while not line.closed.done() and time.monotonic() < (limit := line.heard_at + self.silence_s):
                 await asyncio.wait([line.closed], timeout=limit - time.monotonic())

@@ -27,14 +27,17 @@ def measure(scratch):
             crowd.finish(together(on_schedule(phone.dial, 5, 1) for phone in phones))
             gauges.until_s(lambda: all(phone.status for phone in phones))
             time.sleep(3)
-            ours, theirs = [], []
+            ours, theirs, loads = [], [], []
             for _ in range(TURNS):
+                load = gauges.Load(gateway.process.pid)
                 ours += _turn_s(crowd, phones, units)
+                loads.append(load.per_cent())
                 theirs += _turn_s(crowd, senders, readers)
         assert prosody.archived() >= len(theirs)
     return {
         "hop_p50_ms": (gauges.percentile_ms(ours, 50), None),
         "hop_p99_ms": (gauges.percentile_ms(ours, 99), None),
+        "hop_gateway_per_cent": (sum(loads) / TURNS, None),
         "prosody_p50_ms": (gauges.percentile_ms(theirs, 50), None),
         "prosody_p99_ms": (gauges.percentile_ms(theirs, 99), None),
         "hop_vs_prosody_p50": (gauges.percentile_ms(ours, 50) / gauges.percentile_ms(theirs, 50), 2),

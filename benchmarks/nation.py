@@ -136,10 +136,10 @@ def _reconnect_s(gateway, units):
     began = time.monotonic()
     gateway.restart()
     gauges.until_s(lambda: all(unit.linked_at and unit.linked_at > began for unit in units))
-    gauges.until_s(partial(_hears_all, Operator(gateway.url)))
+    gauges.until_s(partial(_hears_all, Operator(gateway.url)), 1)
     return time.monotonic() - began
 
 
 def _hears_all(operator):
     units = [unit for centre in operator.centres().values() for unit in centre["units"]]
-    return [unit["is_stale"] for unit in units] == [False] * len(ROLES) * CENTRES
+    return [unit["state"] for unit in units] == ["working"] * len(ROLES) * CENTRES

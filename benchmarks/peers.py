@@ -14,8 +14,9 @@ SAID = "2階の奥の部屋にいます。玄関の鍵は開けてあります�
 class Phone(Peer):
     silence_s = 12
 
-    def __init__(self, port, tls, caller, token):
+    def __init__(self, port, tls, caller, token, cookie):
         super().__init__(port, tls, f"caller-{caller}", token=token)
+        self.headers = f"Cookie: {cookie}\r\n"
         self.call, self.sent_at, self.status = None, {}, None
 
     async def run(self):

@@ -12,6 +12,7 @@ import tomli_w
 
 from appliance.cli.demo.cast import CALLERS
 from appliance.desk.settings import DeskFolder
+from appliance.gateway.phone.front import lane_cookie
 from appliance.gateway.register import callers, devices
 from appliance.gateway.register.callers import Caller
 from appliance.gateway.settings import GatewayFolder
@@ -48,12 +49,14 @@ class Gateway(fleet.Gateway):
     def phones(self, homes):
         """A new caller's for each of `homes`, which are a centre and an area in it."""
         tls, model = ssl.create_default_context(cafile=self.tls["certificate"]), CALLERS[0].registration
+        lanes = GatewayFolder(self.folder).secret("lanes")
 
         def register(db, centre, area):
             home = model.home.model_copy(update={"area": area})
             caller = Caller(model.model_copy(update={"id": callers.new_id(), "home": home}), centre, centre)
             callers.add(db, caller)
-            return Phone(self.port, tls, caller.id, devices.issue(db, caller.id))
+            token = devices.issue(db, caller.id)
+            return Phone(self.port, tls, caller.id, token, lane_cookie(lanes, token))
 
         with self.store() as store:
             return store.write(lambda db: [register(db, *home) for home in homes])

@@ -10,7 +10,7 @@ import subprocess
 import time
 from contextlib import closing
 
-from benchmarks import gauges
+from benchmarks import gauges, wires
 from benchmarks.peers import SAID
 from tests.support.ports import free_ports
 
@@ -90,9 +90,7 @@ class Client(asyncio.Protocol):
 
     async def run(self):
         await asyncio.sleep(random.uniform(0, 5))
-        await asyncio.get_running_loop().create_connection(
-            lambda: self, "127.0.0.1", self._port, ssl=self._tls
-        )
+        await wires.connect(self, self._port, self._tls)
         try:
             await asyncio.Future()
         finally:

@@ -4,6 +4,7 @@ Each role is imported inside its command: the gateway and the desk must be patch
 loaded, and the bridge never.
 """
 
+import sys
 from pathlib import Path
 
 import click
@@ -22,6 +23,7 @@ def serve() -> None:
 @gateway_option
 def gateway(path: Path) -> None:
     """The central service."""
+    _do_without("requests")
     green.patch()
     logs.to_stderr()
     from appliance.gateway.service import Service
@@ -34,6 +36,7 @@ def gateway(path: Path) -> None:
 @desk_option
 def desk(path: Path) -> None:
     """A unit's relay, alarms and console."""
+    _do_without("psycopg2", "requests")
     green.patch()
     logs.to_stderr()
     from appliance.desk.service import Service
@@ -56,3 +59,8 @@ def bridge(path: Path) -> None:
         raise InputError(f"{path} has no {FILE}: run `hinomi desk init`, or name another folder")
     collector.resume()
     service.run(config.load(path / FILE, Wiring), path, Watchdog().feed)
+
+
+def _do_without(*libraries: str) -> None:
+    """eventlet, peewee and Engine.IO load these if they can, at 5 MB each, for features that are not used."""
+    sys.modules.update(dict.fromkeys(libraries))  # type: ignore[arg-type]

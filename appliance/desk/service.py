@@ -107,6 +107,7 @@ class Service:
                 hear_of_units=self._pair.hear_gateway if self._pair else lambda *_: None,
                 hear_orders=lambda orders: self._updates.hear(orders) if self._updates else None,
                 hear_of_quakes=quakes.line.take_news if quakes else lambda _: None,
+                hurry=self._bridge.hurry,
             ),
             self._pair.detour if self._pair else None,
             express=quakes.line.take_signal if quakes else lambda _: False,
@@ -233,7 +234,7 @@ class Service:
             clock_is_verified=lambda: self._checks.clock.reading().verified,
             bridge_report=lambda: self._bridge.report,
             send=lambda signal: self._link.signal(signal),
-            changed=self._alarms_changed,
+            changed=self._quakes_changed,
             garbled=partial(self._annunciator.report, Fault.QUAKE_GARBLED),
         )
         self._bridge.quake = opened.receiver.outputs
@@ -293,6 +294,10 @@ class Service:
 
     def _alarms_changed(self) -> None:
         self._bridge.nudge()
+        self._board.wake(CONSOLE_FEED)
+
+    def _quakes_changed(self) -> None:
+        self._bridge.hurry()
         self._board.wake(CONSOLE_FEED)
 
     def _hear_caller(self, here: Here) -> None:

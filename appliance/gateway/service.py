@@ -67,6 +67,7 @@ from appliance.runtime.web.site import create_site
 log = logging.getLogger(__name__)
 WATCH_S = 0.5
 SCANNER_CHECK_S = 30
+UNIT_PING_S = 60  # it only clears dead sockets away, since pages and heartbeats prove a link
 SLOW_WRITE_S = 0.5  # as when the nodes are storing all that a failover held up
 
 
@@ -196,8 +197,9 @@ class Service:
             self._updates.orders,
             self._quakes,
             self._settings.environment,
+            self._board,
         )
-        self._quakes.to_every_unit = LinkServer(app, link, self._board).broadcast
+        self._quakes.to_every_unit = LinkServer(app, link, self._board, ping_s=UNIT_PING_S).broadcast
         return app
 
     def fleet_port(self) -> Flask:

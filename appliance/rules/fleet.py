@@ -51,7 +51,7 @@ class Unit(NamedTuple):
 
     @property
     def is_down(self) -> bool:
-        return Grade.UNIT_DOWN in self.troubles.values()
+        return bool(self.troubles) and Grade.UNIT_DOWN in self.troubles.values()
 
     @property
     def is_working(self) -> bool:
@@ -118,5 +118,7 @@ def of_centre(
 
 
 def _graded(**holds: bool) -> dict[str, Grade]:
+    if not any(holds.values()):
+        return {}
     codes = [name.replace("_", "-") for name, held in holds.items() if held]
     return {code: GRADES[code] for code in codes}

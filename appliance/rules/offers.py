@@ -32,6 +32,9 @@ class Orders(Fact):
     relied_on: bool = False  # by a centre that has no working unit, or else its own backup has none
 
 
+NO_ORDERS = Orders()
+
+
 class Delivery(Fact):
     """How far a unit has come with an offer."""
 

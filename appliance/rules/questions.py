@@ -76,6 +76,8 @@ def summary(tree: Sequence[Question], answers: Mapping[str, Answer]) -> list[Fin
 
 
 def flags(tree: Sequence[Question], answers: Mapping[str, Answer]) -> tuple[Flag, ...]:
+    if not answers:
+        return ()
     raised = {choice.flag for _, chosen, _ in _standing(tree, answers) for choice in chosen}
     # Resuscitation guidelines treat doubt about the breathing of an unresponsive person as an arrest.
     breathing = answers.get("breathing", Answer()).choices
@@ -90,11 +92,10 @@ def _standing(
     """The answers on the branch that the caller is on now: going back can cut others off."""
     taken: dict[str, Answer] = {}
     for question in tree:
-        if question.after and not set(question.after[1]) & set(
-            taken.get(question.after[0], Answer()).choices
-        ):
-            continue
         if answer := answers.get(question.id):
+            after = question.after
+            if after and set(after[1]).isdisjoint(taken.get(after[0], Answer()).choices):
+                continue
             taken[question.id] = answer
             yield (
                 question,

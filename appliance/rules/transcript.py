@@ -32,5 +32,5 @@ def line(event: CallEvent, position: int, standing: str = "settled") -> Line | N
     else:
         return None
     return Line.model_validate(
-        {**dict(event), **author, "call": event.subject, "position": position, "standing": standing}
+        {**vars(event), **author, "call": event.subject, "position": position, "standing": standing}
     )

@@ -13,6 +13,7 @@ def slow_down() -> None:
 
 def resume() -> None:
     """For a process that will stay, in which garbage must not hold on to sockets and buffers."""
+    gc.freeze()  # the modules stay too, and searching them would hold everything up for 50 ms
     gc.set_threshold(*_USUAL)
 
 

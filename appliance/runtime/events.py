@@ -10,6 +10,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, ValidationInfo
 EventId = Annotated[str, Field(pattern=r"^[a-z0-9-]{1,48}:[A-Za-z0-9_-]{8,64}$")]
 DEEPEST = 32  # pydantic would store one that is 200 deep, and then fail to read its feed for ever
 YEARS = range(1900, 9000)  # well within the calendar, whatever zone or period is applied
+_encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
 
 
 class Draft(BaseModel):
@@ -47,7 +48,7 @@ class Event(Draft):
         return cls.model_validate(typed.model_dump(mode="json"))
 
     def encode(self) -> str:
-        return json.dumps(self.fields(), ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+        return _encode(self.fields())
 
 
 def _require_plain(value: object, depth: int) -> None:

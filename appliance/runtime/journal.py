@@ -7,7 +7,7 @@ from itertools import starmap
 from pathlib import Path
 from typing import Annotated
 
-from peewee import SQL, BigIntegerField, CompositeKey, Database, Model, TextField, chunked
+from peewee import JOIN, SQL, BigIntegerField, CompositeKey, Database, Model, TextField, chunked
 from pydantic import BaseModel, ConfigDict, Field
 
 from appliance.runtime import clock
@@ -198,39 +198,36 @@ def head(db: Database, feed: str) -> Cursor:
     return _cursor(_last_entry(db, feed))
 
 
-@Statement
-def _entry_at(feed: Blank, seq: Blank) -> object:
-    return EntryRow.select(EntryRow.event).where((EntryRow.feed == feed) & (EntryRow.seq == seq))
-
-
 def since(db: Database, feed: str, cursor: Cursor, most: int = PAGE_ENTRIES) -> Stretch | None:
     """What follows the cursor, or None if the cursor is no place in this feed."""
-    is_in_feed = _entry_at(db, feed, cursor.seq) == [(cursor.event,)] or cursor == START
-    return _after(db, feed, cursor, most) if is_in_feed else None
+    if cursor.seq == START.seq:
+        return _stretch(_entries_from(db, feed, 0, most), cursor, most) if cursor == START else None
+    rows = _entries_from(db, feed, cursor.seq, most + 1)
+    return _stretch(rows[1:], cursor, most) if rows and rows[0][:2] == (cursor.seq, cursor.event) else None
 
 
 def resume(db: Database, feed: str, cursor: Cursor | None, most: int = PAGE_ENTRIES) -> tuple[Stretch, bool]:
     """For a reader that skips what it holds, and so can always start over. Says whether it must."""
     stretch = since(db, feed, cursor, most) if cursor else None
-    return (stretch, False) if stretch else (_after(db, feed, START, most), True)
+    return (stretch, False) if stretch else (_stretch(_entries_from(db, feed, 0, most), START, most), True)
 
 
 @Statement
-def _entries_after(feed: Blank, seq: Blank, most: Blank) -> object:
+def _entries_from(feed: Blank, seq: Blank, most: Blank) -> object:
+    """Of the one at `seq`, only its place."""
     return (
-        EventRow.select(EntryRow.seq, *_RECORD)
-        .join(EntryRow, on=EntryRow.event == EventRow.id)
-        .where((EntryRow.feed == feed) & (EntryRow.seq > seq))
+        EntryRow.select(EntryRow.seq, EntryRow.event, *_RECORD)
+        .join(EventRow, JOIN.LEFT_OUTER, on=(EntryRow.seq > seq) & (EntryRow.event == EventRow.id))
+        .where((EntryRow.feed == feed) & (EntryRow.seq >= seq))
+        .where((EntryRow.seq == seq) | EventRow.id.is_null(False))
         .order_by(EntryRow.seq)
         .limit(most)
     )
 
 
-def _after(db: Database, feed: str, cursor: Cursor, most: int) -> Stretch:
-    rows = _entries_after(db, feed, cursor.seq, most)
-    records = [_record(*row[1:]) for row in rows]
-    reached = Cursor(seq=rows[-1][0], event=records[-1].event.id) if rows else cursor
-    return Stretch(records, reached, more=len(rows) == most)
+def _stretch(rows: Rows, start: Cursor, most: int) -> Stretch:
+    reached = Cursor(seq=rows[-1][0], event=rows[-1][1]) if rows else start
+    return Stretch([_record(*row[2:]) for row in rows], reached, more=len(rows) == most)
 
 
 def erase(db: Database, subject: str) -> None:
@@ -304,6 +301,18 @@ def _counter(name: Blank) -> object:
 def counted(db: Database, name: str) -> int:
     """The last number that `count` gave."""
     return next((int(value) for (value,) in _counter(db, name)), 0)
+
+
+@Statement
+def _counters(first: Blank, last: Blank) -> object:
+    return CounterRow.select(CounterRow.name, CounterRow.value).where(CounterRow.name.between(first, last))
+
+
+def lengths(db: Database, first: str, last: str) -> dict[str, int]:
+    """How many entries were ever made in each feed whose name lies between these."""
+    return {
+        name.removeprefix("feed/"): value for name, value in _counters(db, f"feed/{first}", f"feed/{last}")
+    }
 
 
 @Statement

@@ -1,10 +1,13 @@
 """Encrypted SQLite beneath a store."""
 
 import os
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
+import peewee
 from peewee import Database, DatabaseError, IntegrityError, InterfaceError
 from playhouse.migrations import Runner
 from playhouse.sqlcipher_ext import SqlCipherDatabase
@@ -15,6 +18,7 @@ from appliance.runtime.green import offload
 from appliance.runtime.tenancy import Tenancy
 
 BUSY_S = 2  # how long to wait for another process
+IDLE_CONNECTIONS = 3
 REBUILT_PAGES = 1000  # as many as SQLite writes in one of its own checkpoints
 _FAILURES = (DatabaseError, InterfaceError, sqlcipher.Error)
 _READING_PRAGMAS = (
@@ -38,81 +42,119 @@ class Sqlite:
             raise StoreError(f"{path}: there is no store here")
         self._tenancy = Tenancy.shared(path.parent)
         self._log = path.with_name(f"{path.name}-wal")
-        self._writer = _connect(path, key)
-        self._reader = _connect(path, key)
+        self._connect = partial(_connect, path, key)
+        # The last used is used next. A commit empties the cache of every other connection, which must then
+        # decrypt its pages again.
+        self._idle = [self._connect()]
+        self._readers: dict[int, Database] = {}  # by thread
         try:
-            migrate(self._writer, migrations)
+            migrate(self._idle[0], migrations)
         except _FAILURES as error:
             raise StoreError(f"{path}: cannot open the store ({error}). Is this its key?") from error
 
     @contextmanager
     def reading(self) -> Iterator[Database]:
+        thread = threading.get_ident()
         try:
-            connection = self._reader.connection()
-            if connection.in_transaction:
-                yield self._reader
+            if thread in self._readers:
+                yield self._readers[thread]
                 return
-            connection.execute("BEGIN")
+            db = self._readers[thread] = self._take()
             try:
-                yield self._reader
+                connection = db.connection()
+                connection.execute("BEGIN")
+                try:
+                    yield db
+                finally:
+                    connection.commit()
             finally:
-                connection.commit()
+                del self._readers[thread]
+                self._give_back(db)
         except _FAILURES as error:
             raise StoreError(f"cannot read the store: {error}") from error
 
     @contextmanager
     def writing(self) -> Iterator[Database]:
+        db = self._take()
         try:
             # Only these two can wait: for another process's lock, and for the disk.
-            connection = self._writer.connection()
+            connection = db.connection()
             if not _begins_at_once(connection):
                 offload(lambda: connection.execute("BEGIN IMMEDIATE"))
-            yield self._writer
+            yield db
             offload(connection.commit)
-        except _FAILURES as error:
-            self._writer.close()  # rolls back; the next batch connects afresh
-            raise StoreError(f"cannot write to the store: {error}") from error
+        except BaseException as error:
+            db = self._replace(db)
+            if isinstance(error, _FAILURES):
+                raise StoreError(f"cannot write to the store: {error}") from error
+            raise
+        finally:
+            self._give_back(db)
 
     def is_failure(self, error: Exception) -> bool:
         return isinstance(error, _FAILURES) and not isinstance(error, IntegrityError)
 
     def scrub(self) -> bool:
         """False if a reader was in the way."""
-        connection = self._writer.connection()
-        try:
+        with suppress(*_FAILURES), self._borrowed() as connection:
             # Most of the work first, and no waiting: a call may be queued behind this.
             offload(lambda: connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone())
             connection.execute("PRAGMA busy_timeout = 50")
-            busy, *_ = offload(lambda: connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone())
-        except _FAILURES:
-            return False
-        finally:
-            connection.execute(f"PRAGMA busy_timeout = {BUSY_S * 1000}")
-        return not busy
+            try:
+                return not offload(lambda: connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone())[
+                    0
+                ]
+            finally:
+                connection.execute(f"PRAGMA busy_timeout = {BUSY_S * 1000}")
+        return False
 
     def rebuild(self) -> bool:
         """Now and then SQLite moves a row between pages and leaves a copy in the old one's unused space.
 
         `secure_delete` never looks there. Only this removes such a copy, and it holds up every write.
         """
-        connection = self._writer.connection()
-        try:
+        with suppress(*_FAILURES), self._borrowed() as connection:
             used = "SELECT page_count - freelist_count FROM pragma_page_count, pragma_freelist_count"
-            if connection.execute(used).fetchall()[0][0] > REBUILT_PAGES:
-                return False
-            offload(lambda: connection.execute("VACUUM"))
-        except _FAILURES:
-            return False
-        return True
+            if connection.execute(used).fetchall()[0][0] <= REBUILT_PAGES:
+                offload(lambda: connection.execute("VACUUM"))
+                return True
+        return False
 
     def is_scrubbed(self) -> bool:
         """Whether nothing has been written, by any process, since the last `scrub` that succeeded."""
         return not self._log.exists() or self._log.stat().st_size == 0
 
     def close(self) -> None:
-        self._reader.close()
-        self._writer.close()
+        for db in self._idle:
+            db.close()
         self._tenancy.close()
+
+    def _take(self) -> Database:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            return self._connect()
+
+    def _give_back(self, db: Database) -> None:
+        self._idle.append(db)
+        if len(self._idle) > IDLE_CONNECTIONS:
+            self._idle.pop(0).close()
+
+    @contextmanager
+    def _borrowed(self) -> Iterator[sqlcipher.Connection]:
+        db = self._take()
+        try:
+            yield db.connection()
+        finally:
+            self._give_back(db)
+
+    def _replace(self, failed: Database) -> Database:
+        """Closing rolls back. One stays open throughout, since on a full disk a first could not be opened."""
+        fresh = self._connect()
+        with suppress(*_FAILURES):
+            fresh.connect()
+        failed.close()
+        return fresh
 
 
 def _begins_at_once(connection: sqlcipher.Connection) -> bool:
@@ -165,9 +207,19 @@ def peeking(path: Path, key: bytes) -> Iterator[Database]:
         raise StoreError(f"{path}: cannot read the store ({error})") from error
 
 
+class _Encrypted(SqlCipherDatabase):  # type: ignore[misc]
+    def execute_sql(self, sql: str, params: Sequence[object] | None = None) -> sqlcipher.Cursor:
+        """peewee's own spends longer on its hooks and its log than SQLite does on most queries."""
+        try:
+            return self.connection().execute(sql, params or ())
+        except sqlcipher.Error:
+            with peewee.__exception_wrapper__:  # type: ignore[attr-defined]
+                raise
+
+
 def _connect(place: Path | str, key: bytes, pragmas: Sequence[tuple[str, str]] = _PRAGMAS) -> Database:
     """To a path, or to a `file:` URI."""
-    db: Database = SqlCipherDatabase(
+    db: Database = _Encrypted(
         str(place),
         uri=isinstance(place, str),
         passphrase=f"x'{key.hex()}'",

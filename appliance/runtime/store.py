@@ -7,12 +7,13 @@ import logging
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from peewee import Database
 
+from appliance.runtime import green
 from appliance.runtime.errors import StoreError as StoreError
 from appliance.runtime.sqlite import Sqlite
 from appliance.runtime.sqlite import copy_store as copy_store
@@ -56,7 +57,7 @@ class Engine(Protocol):
 @dataclass
 class _Job:
     work: Callable[[Database], Any]
-    done: bool = False
+    ended: green.Flag = field(default_factory=green.flag)
     result: Any = None
     error: Exception | None = None
 
@@ -73,6 +74,7 @@ class Store:
         """Open an SQLite file and apply each named folder of migrations, or take an engine that is open."""
         self.engine = Sqlite(path, key, migrations or {}, create=create) if isinstance(path, Path) else path
         self._turn = threading.Lock()
+        self._queueing = threading.Lock()
         self._queue: list[_Job] = []
         self._thread = threading.local()
 
@@ -83,16 +85,21 @@ class Store:
     def write(self, work: Callable[[Database], T]) -> T:
         """Run `work` all or nothing, and return its result once that is on disk.
 
-        Whoever gets the turn commits everything queued meanwhile, so a slow disk costs one sync a batch.
+        The first in the queue commits all that join it meanwhile, so a slow disk costs one sync a batch.
+        The rest do not wait at the lock, which in a busy process would let out only a few a second.
         """
         if not getattr(self._thread, "may_write", lambda: True)():
             raise StoreError("this work has passed to another node")
         job = _Job(work)
-        self._queue.append(job)
-        with self._turn:
-            if not job.done:
-                batch, self._queue = self._queue, []
+        with self._queueing:
+            self._queue.append(job)
+            is_first = len(self._queue) == 1
+        if is_first:
+            with self._turn:
+                with self._queueing:
+                    batch, self._queue = self._queue, []
                 self._commit(batch)
+        job.ended.wait()
         if job.error:
             raise job.error
         result: T = job.result
@@ -137,8 +144,13 @@ class Store:
         except StoreError as error:
             for job in batch:
                 job.error = StoreError(str(error))
-        for job in batch:
-            job.done = True
+        except BaseException:
+            for job in batch:
+                job.error = StoreError("the write was interrupted")
+            raise
+        finally:
+            for job in batch:
+                job.ended.set()
 
     def _attempt(self, db: Database, job: _Job) -> None:
         """One job's mistake is its own; a failure of the database is the whole batch's."""

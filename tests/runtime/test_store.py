@@ -105,3 +105,24 @@ def test_a_cursor_from_another_history_is_no_place_in_the_feed(store, cursor):
     store.write(lambda db: append(db, note(1)))
     with store.reading() as db:
         assert journal.since(db, "feed", cursor) is None
+
+
+def test_a_read_keeps_its_one_view_while_writes_go_on_and_the_next_sees_them(store):
+    store.write(lambda db: append(db, note(1)))
+    with store.reading() as db:
+        assert journal.head(db, "feed").seq == 1
+        store.write(lambda db: append(db, note(2)))
+        with store.reading() as within:
+            assert journal.head(within, "feed").seq == 1
+    store.write(lambda db: append(db, note(3)))
+    with store.reading() as db:
+        assert journal.head(db, "feed").seq == 3
+
+
+def test_a_write_that_is_under_way_is_not_read(store):
+    def append_and_look(db):
+        append(db, note(1))
+        with store.reading() as other:
+            return journal.head(other, "feed")
+
+    assert store.write(append_and_look) == START

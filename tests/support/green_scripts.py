@@ -1,4 +1,4 @@
-"""What `green.patch` mends. Each fault is Python 3.13's, so the image's own Python runs these too."""
+"""What `green` mends and adds. The faults are Python 3.13's, so the image's own Python runs these too."""
 
 START = """
 from appliance.runtime import green
@@ -43,7 +43,22 @@ else:
     raise AssertionError("the write did not fail")
 """
 
+FLAGGING = """
+flag = green.flag()
+assert not flag.wait(0.01)
+threading.Timer(0.01, flag.set).start()
+assert flag.wait(60) and flag.wait()
+flag.clear()
+threading.Timer(0.01, lambda: (flag.set(), flag.set(), flag.clear())).start()
+flag.wait(60)
+assert not flag.wait(0.05), "one waking was left over"
+"""
+
 ALL = {
     name: f"{START}{script}print('sound')"
-    for name, script in {"a-join-that-times-out": JOINING, "a-tls-peer-that-drops": DROPPING}.items()
+    for name, script in {
+        "a-join-that-times-out": JOINING,
+        "a-tls-peer-that-drops": DROPPING,
+        "a-flag": FLAGGING,
+    }.items()
 }

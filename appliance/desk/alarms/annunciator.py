@@ -14,7 +14,7 @@ from appliance.desk.alarms.history import Change, History
 from appliance.desk.alarms.marked_test import MarkedTest
 from appliance.desk.calls.records import OpenCalls
 from appliance.rules import alarms, annunciation
-from appliance.rules.alarms import Alarms, Condition, Moment, Priority
+from appliance.rules.alarms import Alarm, Alarms, Condition, Moment, Priority
 from appliance.rules.annunciation import Signals, SoundTimers, Volumes
 from appliance.rules.calls import Call
 from appliance.rules.findings import Finding
@@ -40,6 +40,7 @@ class Annunciator:
         self, store: Storage, centre: str, timers: SoundTimers, history: History, changed: Callable[[], None]
     ) -> None:
         self.alarms: Alarms = ()
+        self.last_findings: list[Finding] = []
         self.timers = timers
         self.volumes = Volumes()
         self.test = MarkedTest(history)
@@ -57,6 +58,7 @@ class Annunciator:
         self._sources: list[Source] = [self._reports.findings]
         self._open_calls = OpenCalls()
         self._calls: list[Call] = []
+        self._faults: list[Alarm] = []
         self.signals = self._signals()
         with suppress(StoreError), store.reading() as db:
             self.volumes = volumes.find(db)
@@ -76,13 +78,14 @@ class Annunciator:
                 self._calls = self._open_calls.read(db)
         except StoreError:
             self.report(Fault.STORE)  # and what rang before goes on ringing
-        wrong = (faults.condition(finding) for finding in self.findings() if finding.grade == "fault")
+        self.last_findings = self.findings()
+        wrong = (faults.condition(finding) for finding in self.last_findings if finding.grade == "fault")
         self._become(alarms.reconcile(self.alarms, [*self._waiting(), *self.of_work(), *wrong], _now()))
         self.test.give_way(call_waits=self._call_waits())
         return self.signals
 
     def faults(self) -> Alarms:
-        return alarms.of_both((alarm for alarm in self.alarms if alarm.priority.is_fault), self.partners)
+        return alarms.of_both(self._faults, self.partners)
 
     def show_partner(self, faults: Alarms, sounding: str | None) -> None:
         if (faults, sounding) != (self.partners, self.partner_sounds):
@@ -132,6 +135,7 @@ class Annunciator:
     def _become(self, after: Alarms, user: str = "") -> None:
         old, new = ({alarm.key: alarm.state for alarm in each} for each in (self.alarms, after))
         self.alarms, before = after, self.signals
+        self._faults = [alarm for alarm in after if alarm.priority.is_fault]
         self.signals = self._signals()
         for key in sorted({key for key, _ in old.items() ^ new.items()}):
             self._history.note(Change(clock.now(), "alarm", key, str(new.get(key, "normal")), user))

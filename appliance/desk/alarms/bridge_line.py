@@ -20,7 +20,7 @@ from firmware_bridge.messages import LINE_BYTES, REPEAT_S, SILENCE_S, Announceme
 
 log = logging.getLogger(__name__)
 TEST_S = 3.0
-REST_RATIO, LONGEST_REST_S = 10, 0.02
+REST_RATIO, LONGEST_REST_S = 30, 0.1
 
 
 class BridgeLine:
@@ -35,6 +35,7 @@ class BridgeLine:
         self._annunciator = annunciator
         self._history = history
         self._news = threading.Event()
+        self._urgent = threading.Event()
         self._answered = time.monotonic()
         self._findings: list[Finding] = []
         self._heard = Mark()
@@ -45,6 +46,11 @@ class BridgeLine:
 
     def nudge(self) -> None:
         self._news.set()
+
+    def hurry(self) -> None:
+        """For a ring or an earthquake, which do not wait for its rest to end."""
+        self._urgent.set()
+        self.nudge()
 
     def is_up(self) -> bool:
         return self.report is not None and not self.report.offline
@@ -109,14 +115,15 @@ class BridgeLine:
             if wanted != sent or time.monotonic() >= due:
                 return wanted
             # With hundreds of calls open, a look at them all for each message would leave time for no other.
-            time.sleep(min(REST_RATIO * (time.thread_time() - began), LONGEST_REST_S))
+            self._urgent.wait(min(REST_RATIO * (time.thread_time() - began), LONGEST_REST_S))
 
     def _wanted(self) -> Wanted:
         self._news.clear()
+        self._urgent.clear()
         until, script = self.quake()
         if until.keys() - self._quaking:
             signals = self._annunciator.signals  # a new contact does not wait for the store to be read
-            self.nudge()
+            self.hurry()
         else:
             signals = self._annunciator.refresh()
         self._quaking = set(until)

@@ -119,7 +119,7 @@ def confirm_delivery(db: Database, desk: Desk, call: Call, *, in_turn: bool = Fa
     """
     status = call.status_at(desk.centre)
     is_new_ring = status is Status.WAITING and not call.delivered
-    has_messages = call.reached < call.caller_messages and not (in_turn and _is_confirming(db, call.id))
+    has_messages = call.reached < call.caller_messages and not (in_turn and is_confirming(db, call.id))
     if (is_new_ring or has_messages) and status in OPEN:
         facts = {"ring": call.ring, "heard": call.caller_messages}
         event_id = derived_id(centre_origin(desk.centre), "delivered", call.id, facts)
@@ -131,7 +131,7 @@ def confirm_delivery(db: Database, desk: Desk, call: Call, *, in_turn: bool = Fa
         )
 
 
-def _is_confirming(db: Database, call_id: str) -> bool:
+def is_confirming(db: Database, call_id: str) -> bool:
     unsettled = journal.history(db, call_id, unsettled_only=True)
     return any(each.standing is Standing.OUTBOX and each.event.kind == "call.delivered" for each in unsettled)
 

@@ -1,7 +1,10 @@
-"""The desk's watch over its open calls: it confirms the lamp, and rings a neglected call again."""
+"""The watch over open calls: it confirms the lamp and overdue messages, and rings a neglected call again."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import Any
+
+from peewee import Database
 
 from appliance.desk.calls import records
 from appliance.desk.calls.presence import Presence
@@ -14,6 +17,8 @@ from appliance.runtime.events import Event, centre_origin, derived_id
 from appliance.runtime.journal import Standing
 from appliance.runtime.stopwatches import Stopwatches
 from appliance.runtime.store import Storage
+
+CONFIRMED_A_ROUND = 10
 
 
 class Watch:
@@ -41,12 +46,27 @@ class Watch:
     def make_round(self) -> None:
         self._watches.next_round()
         with self._store.reading() as db:
-            due = [Event.of(event) for call in self._open_calls.read(db) for event in self._due(call)]
-        if due:
-            self._store.write(
-                lambda db: [records.keep(db, self._desk, event, Standing.OUTBOX) for event in due]
-            )
+            calls = self._open_calls.read(db)
+            due = [Event.of(event) for call in calls for event in self._due(call)]
+            unconfirmed = self._longest_unconfirmed(db, calls)
+
+        def keep(db: Database) -> None:
+            for event in due:
+                records.keep(db, self._desk, event, Standing.OUTBOX)
+            for call in filter(None, (records.find(db, call_id) for call_id in unconfirmed)):
+                records.confirm_delivery(db, self._desk, call, in_turn=True)
+
+        if due or unconfirmed:
+            self._store.write(keep)
             self._changed()
+
+    def _longest_unconfirmed(self, db: Database, calls: Sequence[Call]) -> list[str]:
+        behind = (call for call in calls if call.reached < call.caller_messages)
+        waited = {call.id: self._watches.read(call.id, "unconfirmed", call.reached) for call in behind}
+        overdue = sorted(filter(waited.get, waited), key=waited.__getitem__, reverse=True)
+        return list(
+            islice((each for each in overdue if not records.is_confirming(db, each)), CONFIRMED_A_ROUND)
+        )
 
     def _due(self, call: Call) -> Iterator[DeskEvent]:
         centre, holder = self._desk.centre, call.holder

@@ -60,7 +60,7 @@ def of_alarms(annunciator: Annunciator) -> Body:
             "partner_sounding": annunciator.partner_sounds,
             "test": annunciator.test.is_shown,
             "steady": time.monotonic(),
-            "inspection_due": any(each.code == "inspection-due" for each in annunciator.findings()),
+            "inspection_due": any(each.code == "inspection-due" for each in annunciator.last_findings),
         },
     }
 

@@ -14,6 +14,7 @@ from appliance.desk.calls import records
 from appliance.desk.fleet.probes import Probes
 from appliance.rules import call_events
 from appliance.rules.call_events import CallerMessage, Desk
+from appliance.rules.calls import Call
 from appliance.rules.facts import OR_NONE
 from appliance.rules.heartbeat import Probe
 from appliance.rules.offers import Orders
@@ -23,9 +24,11 @@ from appliance.runtime.events import Event
 from appliance.runtime.journal import Cursor, Standing
 from appliance.runtime.link.protocol import Page, Receipt, Signal
 from appliance.runtime.store import Storage, StoreError
+from appliance.runtime.throttle import Pace
 
 log = logging.getLogger(__name__)
 SOURCE = "gateway"
+CONFIRMED_A_SECOND = 5
 
 
 class _Body(BaseModel):
@@ -51,8 +54,11 @@ class CallReplica:
     hear_of_units: Callable[[list[str], list[str]], None] = lambda *_: None  # the revoked, and the alive
     hear_orders: Callable[[Orders], None] = lambda _: None
     hear_of_quakes: Callable[[JsonValue], None] = lambda _: None
+    hurry: Callable[[], None] = lambda: None  # what has changed is a call that rings here
     _ventured: set[str] = field(default_factory=set)  # events that were sent before their call was settled
     _unknown: set[str] = field(default_factory=set)  # early calls that the gateway has since forgotten
+    _ringing: set[str] = field(default_factory=set)  # of those in the write that is under way
+    _confirming: Pace = field(default_factory=lambda: Pace(CONFIRMED_A_SECOND))
 
     def cursor(self) -> Cursor:
         with self.store.reading() as db:
@@ -146,8 +152,17 @@ class CallReplica:
 
     def _keep(self, db: Database, events: Sequence[Event], standing: Standing) -> None:
         latest = {call.id: call for event in events if (call := records.keep(db, self.desk, event, standing))}
+        self._ringing.update(each for each, call in latest.items() if self.desk.centre in call.ringing_at)
         for call in latest.values():
-            records.confirm_delivery(db, self.desk, call, in_turn=standing is Standing.SETTLED)
+            if not call.delivered or standing is not Standing.SETTLED or self._has_time_to_confirm(call):
+                records.confirm_delivery(db, self.desk, call, in_turn=standing is Standing.SETTLED)
+
+    def _has_time_to_confirm(self, call: Call) -> bool:
+        """Each confirmation costs as much as a message. In a flood, `Watch` confirms several by one."""
+        if call.reached == call.caller_messages or self._confirming.wait_s(SOURCE):
+            return False
+        self._confirming.spend(SOURCE)
+        return True
 
     def _write(self, work: Callable[[Database], None]) -> None:
         try:
@@ -155,4 +170,7 @@ class CallReplica:
         except StoreError:
             self.report(Fault.STORE)
             raise
+        if self._ringing:
+            self._ringing.clear()
+            self.hurry()
         self.changed()

@@ -1,15 +1,24 @@
 """Reading a centre's feed for its units, nearly all of which are asking only to hear that nothing is new."""
 
+import math
+import time
+from collections.abc import Callable, Iterable
+from itertools import takewhile
 from typing import NamedTuple
 
-from peewee import Database, fn
+from peewee import Database
 from pydantic import JsonValue
 
+from appliance.gateway.calls.records import centre_feed
 from appliance.gateway.fleet import probes
 from appliance.rules.heartbeat import Probe
 from appliance.runtime import journal
+from appliance.runtime.events import Event
 from appliance.runtime.journal import Cursor, EntryRow
-from appliance.runtime.statements import Blank, Statement
+
+MEASURE_S = 0.2
+QUIET_S = 20  # an erasure makes it no longer
+_CENTRES = centre_feed(""), centre_feed("z" * 99)
 
 
 class Reading(NamedTuple):
@@ -20,39 +29,54 @@ class Reading(NamedTuple):
     reset: bool
 
 
+class _Quiet(NamedTuple):
+    """What a feed holds for a unit that has all its calls."""
+
+    reading: Reading
+    woken: object
+    length: int
+    until: float
+
+
 class Feeds:
-    def __init__(self) -> None:
-        self._quiet: dict[str, tuple[object, Reading]] = {}
+    """A feed is read again when it is woken, or has grown: another process wakes nobody."""
+
+    def __init__(self, woken: Callable[[str], object] = lambda _: object()) -> None:
+        self._woken = woken
+        self._quiet: dict[str, _Quiet] = {}
+        self._lengths: dict[str, int] = {}
+        self._measured_at = -math.inf
+
+    def recall(self, feed: str, cursor: Cursor | None) -> Reading | None:
+        """Without the store, if that has only just shown that nothing is new."""
+        quiet, now = self._quiet.get(feed), time.monotonic()
+        if not (quiet and cursor and now < min(quiet.until, self._measured_at + MEASURE_S)):
+            return None
+        is_same = quiet.woken == self._woken(feed) and self._lengths.get(feed, 0) <= quiet.length
+        return quiet.reading if is_same and vars(cursor) == vars(quiet.reading.cursor) else None
 
     def read(self, db: Database, feed: str, cursor: Cursor | None) -> Reading:
-        """The store is asked every time, but an unchanged feed costs one small query."""
-        mark = cursor and (cursor, _tail(db, feed, cursor.seq))
-        if mark and (quiet := self._quiet.get(feed)) and quiet[0] == mark:
-            return quiet[1]
-        reading = _read(db, feed, cursor)
-        if not (reading.events or reading.reset):
-            self._quiet[feed] = mark, reading
-        return reading
+        now, woken = time.monotonic(), self._woken(feed)
+        if now >= self._measured_at + MEASURE_S:
+            self._lengths, self._measured_at = journal.lengths(db, *_CENTRES), now
+            if known := self.recall(feed, cursor):
+                return known
+        length = self._lengths.get(feed, 0)
+        stretch, reset = journal.resume(db, feed, cursor)
+        held = [record.event for record in stretch.records]
+        events = [event for event in held if event.kind != probes.KIND]
+        start = cursor if cursor and not reset else journal.START
+        end = _place_of(db, feed, events[-1].id, stretch.cursor) if events else start
+        if not stretch.more:
+            rest = _probes(takewhile(lambda event: event.kind == probes.KIND, reversed(held)))[::-1]
+            quiet = Reading([], rest, end, more=False, reset=False)
+            self._quiet[feed] = _Quiet(quiet, woken, max(length, stretch.cursor.seq), now + QUIET_S)
+        return Reading([event.fields() for event in events], _probes(held), end, stretch.more, reset)
 
 
-@Statement
-def _tail(feed: Blank, seq: Blank) -> object:
-    tail = EntryRow.select(fn.COUNT(EntryRow.seq), fn.MAX(EntryRow.seq))
-    return tail.where((EntryRow.feed == feed) & (EntryRow.seq >= seq))
-
-
-def _read(db: Database, feed: str, cursor: Cursor | None) -> Reading:
-    stretch, reset = journal.resume(db, feed, cursor)
-    start = cursor if cursor and not reset else journal.START
-    events = [record.event for record in stretch.records if record.event.kind != probes.KIND]
-    sent = [record.event for record in stretch.records if record.event.kind == probes.KIND]
-    return Reading(
-        [event.fields() for event in events],
-        [Probe.model_validate(event.fields()).model_dump(exclude_none=True) for event in sent],
-        _place_of(db, feed, events[-1].id, stretch.cursor) if events else start,
-        stretch.more,
-        reset,
-    )
+def _probes(events: Iterable[Event]) -> list[JsonValue]:
+    sent = (event for event in events if event.kind == probes.KIND)
+    return [Probe.model_validate(event.fields()).model_dump(exclude_none=True) for event in sent]
 
 
 def _place_of(db: Database, feed: str, event_id: str, end: Cursor) -> Cursor:

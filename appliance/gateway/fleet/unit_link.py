@@ -16,13 +16,14 @@ from appliance.gateway.fleet.vitals import Name, Vitals
 from appliance.gateway.quakes.office import QuakeOffice
 from appliance.rules import heartbeat
 from appliance.rules.heartbeat import Heartbeat
-from appliance.rules.offers import Orders
+from appliance.rules.offers import NO_ORDERS, Orders
 from appliance.rules.presence import About
 from appliance.rules.quakes.deliveries import FOLLOWING, Following
 from appliance.runtime.config import Environment
 from appliance.runtime.errors import RefusedError
 from appliance.runtime.journal import Cursor
 from appliance.runtime.link.protocol import Page, Receipt, Signal, parse, require_environment
+from appliance.runtime.link.switchboard import Switchboard
 from appliance.runtime.store import Store
 
 
@@ -36,9 +37,10 @@ class UnitLink:
         router: Router,
         roll: Roll | None = None,
         vitals: Vitals | None = None,
-        orders: Callable[[Name], Orders] = lambda _: Orders(),
+        orders: Callable[[Name], Orders] = lambda _: NO_ORDERS,
         quakes: QuakeOffice | None = None,
         environment: Environment = "live",
+        board: Switchboard | None = None,
     ) -> None:
         self._environment = environment
         self._store = store
@@ -48,7 +50,7 @@ class UnitLink:
         self._vitals = vitals or Vitals()
         self._orders = orders
         self._quakes = quakes
-        self._feeds = Feeds()
+        self._feeds = Feeds((board or Switchboard()).woken)
 
     def admit(self, hello: Mapping[str, object]) -> Unit:
         require_environment(hello, self._environment)
@@ -63,28 +65,31 @@ class UnitLink:
         return records.centre_feed(peer.centre)
 
     def page(self, peer: Unit, cursor: Cursor | None) -> Page:
-        with self._store.reading() as db:
-            reading = self._feeds.read(db, self.feed(peer), cursor)
-            early = [] if reading.more else self._exchange.early(db, self.feed(peer))
-        if reading.events or early:
-            self._trusted(peer.fingerprint)
-        self._vitals.note_asking((peer.centre, peer.unit))
+        name, feed = (peer.centre, peer.unit), self.feed(peer)
+        reading, early = self._feeds.recall(feed, cursor), []
+        if reading is None or self._exchange.tray.calls_in(feed):
+            with self._store.reading() as db:
+                reading = self._feeds.read(db, feed, cursor)
+                early = [] if reading.more else self._exchange.early(db, feed)
+                if reading.events or early:
+                    self._trusted(peer.fingerprint)
+        self._vitals.note_asking(name)
         body: dict[str, object] = {
             "events": reading.events,
             "probes": reading.probes,
             "faults": ["pack"] if self._router.is_blind else [],
             "revoked": self._roll.revoked(peer.centre),
             "alive": self._vitals.alive(peer.centre, self._roll.in_service().get(peer.centre, ())),
-            "orders": self._orders((peer.centre, peer.unit)).model_dump(exclude_defaults=True),
+            "orders": {}
+            if (orders := self._orders(name)) is NO_ORDERS
+            else orders.model_dump(exclude_defaults=True),
         }
         if early:
             body["early"] = [event.fields() for event in early]
         # Each node numbers the telegrams in its own way, so a unit follows those of the one that it talks to.
-        if not self._vitals.talks_elsewhere((peer.centre, peer.unit)):
-            body["quakes"] = self._quakes and self._quakes.news((peer.centre, peer.unit))
-        return Page.model_validate(
-            {"cursor": reading.cursor, "more": reading.more, "reset": reading.reset, "body": body}
-        )
+        if not self._vitals.talks_elsewhere(name):
+            body["quakes"] = self._quakes and self._quakes.news(name)
+        return Page(cursor=reading.cursor, more=reading.more, reset=reading.reset, body=body)
 
     def submit(self, peer: Unit, batch: Sequence[object]) -> list[Receipt]:
         self._trusted(peer.fingerprint)

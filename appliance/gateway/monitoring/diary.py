@@ -25,6 +25,7 @@ class Diary:
         self._troubles: dict[Name, dict[str, Spell]] = {}
         self._facts: dict[Name, dict[str, Spell]] = {}
         self._unwritten: dict[str, Spell] = {}
+        self.edition = 0  # how often it has been read
         self.read()
 
     def read(self) -> None:
@@ -32,6 +33,7 @@ class Diary:
         with self._store.reading() as db:
             unended = history.unended(db)
         self._troubles, self._facts = {}, {}
+        self.edition += 1
         for spell in unended:
             kind = self._facts if spell.grade is None else self._troubles
             kind.setdefault((spell.centre, spell.unit), {})[spell.code] = spell

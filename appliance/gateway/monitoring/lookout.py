@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 from appliance.gateway.fleet.roll import Roll
@@ -19,6 +20,7 @@ from appliance.rules.routing import Centre
 from appliance.runtime.stopwatches import Stopwatches
 
 EVERY_S = 0.5
+_gist = attrgetter("role", "version", "via", "bridge", "lamp", "faults", "update")
 
 
 class Sighting(NamedTuple):
@@ -51,6 +53,7 @@ class Lookout:
         self._vigil = Vigil(timers)
         self._watches = Stopwatches()
         self._units: dict[Name, Unit] = {}
+        self._gists: dict[Name, object] = {}  # a unit whose own is the same needs no second look
         self._sound_at: dict[Name, float] = {}
 
     def is_down(self, centre: str) -> bool:
@@ -79,6 +82,8 @@ class Lookout:
         present = {(centre, unit) for centre in centres for unit in ("", *installed.get(centre, ()))}
         self._diary.forget_all_but({*present, fleet.GATEWAY_ITSELF})
         self._prober.forget_all_but(present)
+        for name in self._gists.keys() - present:
+            del self._gists[name]
 
     def _see_unit(self, name: Name, is_watched: bool) -> Unit:
         signs, before = self._vitals.of(name), self._units.get(name)
@@ -87,20 +92,24 @@ class Lookout:
             self._vigil.note_return()
         news = signs.heartbeat if presence == "heard" else None
         account = self._prober.judge(name, news)
-        troubles = fleet.of_unit(
-            presence, news, account.delivers if account else None, self._diary.troubles(name)
-        )
-        self._diary.note_troubles(name, troubles if is_watched else {})
-        if news:
-            self._note_changes(name, news, before.heartbeat if before else None)
+        delivers, last = account.delivers if account else None, before.heartbeat if before else None
+        if news and last and news.uptime_s < last.uptime_s - 2:  # by two links, they can overtake each other
+            self._diary.note(history.moment(*name, "restarted"))
+        gist = news and (_gist(news), delivers, is_watched, self._diary.edition)
+        if before and gist and gist == self._gists.get(name):
+            troubles = before.troubles
+        else:
+            troubles = fleet.of_unit(presence, news, delivers, self._diary.troubles(name))
+            self._diary.note_troubles(name, troubles if is_watched else {})
+            if news:
+                self._note_facts(name, news)
+            self._gists[name] = gist
         unit = self._units[name] = Unit(name[1], presence, signs.heartbeat, troubles)
         if unit.is_working:
             self._sound_at[name] = account.owed_since if account and account.owed else signs.heard_at
         return unit
 
-    def _note_changes(self, name: Name, news: Heartbeat, last: Heartbeat | None) -> None:
-        if last and news.uptime_s < last.uptime_s - 2:  # by two links, heartbeats can overtake each other
-            self._diary.note(history.moment(*name, "restarted"))
+    def _note_facts(self, name: Name, news: Heartbeat) -> None:
         progress = news.update and news.update.progress
         facts = {"role": news.role, "version": news.version}
         optional = {"via": news.via, "image": progress.running if progress else ""}

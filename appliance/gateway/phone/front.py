@@ -109,7 +109,11 @@ class Front:
 
     def _by_cookie(self, environ: WSGIEnvironment) -> str | None:
         lane, _, seal = parse_cookie(environ).get(COOKIE, "").partition(".")
-        return lane if lane and hmac.compare_digest(seal.encode(), self._sealed(lane).encode()) else None
+        return (
+            lane
+            if lane and hmac.compare_digest(seal.encode(), _sealed(self._secret, lane).encode())
+            else None
+        )
 
     def _by_url(self, environ: WSGIEnvironment) -> str | None:
         if personal := _PERSONAL.match(environ.get("PATH_INFO", "")):
@@ -118,19 +122,33 @@ class Front:
             with self._lookups[is_flooding], suppress(RefusedError, StoreError):
                 time.sleep(0)
                 holder = self._gate.find(personal[1])
-                return self._sealed(f"lane of {holder.token}") if holder else None
+                return _lane(self._secret, holder.token) if holder else None
         return None
 
     def _setting_cookie(
         self, lane: str, environ: WSGIEnvironment, start_response: StartResponse
     ) -> StartResponse:
         is_secure = environ["wsgi.url_scheme"] == "https"
-        value = f"{lane}.{self._sealed(lane)}"
+        value = _cookie_of(self._secret, lane)
         cookie = dump_cookie(COOKIE, value, COOKIE_S, secure=is_secure, httponly=True, samesite="Lax")
 
         return lambda status, headers, failure=None: start_response(
             status, [*headers, ("Set-Cookie", cookie)], failure
         )
 
-    def _sealed(self, text: str) -> str:
-        return hmac.new(self._secret, text.encode(errors="replace"), "sha256").hexdigest()[:24]
+
+def lane_cookie(secret: bytes, token: str) -> str:
+    """As a phone sends it, once it has opened that personal URL."""
+    return f"{COOKIE}={_cookie_of(secret, _lane(secret, token))}"
+
+
+def _lane(secret: bytes, token: str) -> str:
+    return _sealed(secret, f"lane of {token}")
+
+
+def _cookie_of(secret: bytes, lane: str) -> str:
+    return f"{lane}.{_sealed(secret, lane)}"
+
+
+def _sealed(secret: bytes, text: str) -> str:
+    return hmac.new(secret, text.encode(errors="replace"), "sha256").hexdigest()[:24]

@@ -19,7 +19,7 @@ def lines(records: Iterable[Record]) -> list[Line]:
 
 
 def anonymous(found: Iterable[Line | None]) -> list[Line]:
-    return [line.model_copy(update={"name": None}) for line in found if line]
+    return [line.model_copy(update={"name": None}) if line.name else line for line in found if line]
 
 
 def help_of(call: Call) -> str | None:

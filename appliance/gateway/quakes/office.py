@@ -1,8 +1,10 @@
 """The parts that distribute telegrams, put together, and the units that follow them."""
 
 import logging
+import math
 import secrets
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
@@ -29,13 +31,15 @@ from appliance.runtime.audit.log import Actor
 from appliance.runtime.link.protocol import Signal
 
 log = logging.getLogger(__name__)
-WRITE_S, FORGET_S = 1, 10
+WRITE_S, FORGET_S, FEEDS_S = 1, 10, 0.1
 
 
 @dataclass(slots=True)
 class _Follower:
     said: Following
     clear_until: Position  # nothing before this concerns it
+    quiet: dict[str, JsonValue] | None = None  # its last news that held nothing, and the feeds' state in it
+    feeds: tuple[FeedState, ...] = ()
 
 
 class SentDrill(NamedTuple):
@@ -56,6 +60,7 @@ class QuakeOffice:
             for each in grounds.settings.quake_feeds
         ]
         self._followers: dict[Name, _Follower] = {}
+        self._feeds_read: tuple[float, tuple[FeedState, ...]] = -math.inf, ()
         self._is_clustered, mesh = bool(grounds.mesh.peers), grounds.mesh
         self._feeds_elsewhere = mesh.gossip("quake-feeds", tuple[FeedState, ...], self._own_feeds)
         self._tell_following = mesh.topic("following", tuple[Name, Following], lambda news: self._note(*news))
@@ -99,17 +104,20 @@ class QuakeOffice:
         """For every page to a unit. What concerns it repeats until it says that it has come further."""
         if (follower := self._followers.get(name)) is None:
             return None
-        due, end = self._intake.recent.after(follower.clear_until, follower.said.concerns)
-        if not due:
-            follower.clear_until = end
-        news = News(
-            now=self._intake.clock.now(),
-            feeds=self.feeds(),
-            since=follower.said.position,
-            until=end,
-            deliveries=tuple(due),
-        )
-        return news.model_dump(mode="json", exclude_defaults=True)
+        recent, feeds = self._intake.recent, self._recent_feeds()
+        if follower.quiet is None or follower.clear_until is not recent.head or follower.feeds != feeds:
+            due, end = recent.after(follower.clear_until, follower.said.concerns)
+            news = News(
+                now=self._intake.clock.now(),
+                feeds=feeds,
+                since=follower.said.position,
+                until=end,
+                deliveries=tuple(due),
+            ).model_dump(mode="json", exclude_defaults=True)
+            if not due:
+                follower.clear_until, follower.feeds, follower.quiet = end, feeds, news
+            return news
+        return follower.quiet | {"now": self._intake.clock.now().isoformat()}
 
     def followers(self) -> list[Name]:
         return sorted(self._followers)
@@ -134,6 +142,13 @@ class QuakeOffice:
         return {
             name: each.drill_sounded if each.drill == sent.drill.id else None for name, each in said.items()
         }
+
+    def _recent_feeds(self) -> tuple[FeedState, ...]:
+        """The same object for as long as they stay the same, which is quick to compare."""
+        read_at, last = self._feeds_read
+        if (now := time.monotonic()) - read_at > FEEDS_S:
+            self._feeds_read = now, last if (feeds := self.feeds()) == last else feeds
+        return self._feeds_read[1]
 
     def _own_feeds(self) -> tuple[FeedState, ...]:
         return tuple(FeedState(name=each.name, trouble=each.trouble()) for each in self._feeds)

@@ -32,6 +32,9 @@ class CallerRow(Model):
         table_name = "caller"
 
 
+COLUMNS = [getattr(CallerRow, name) for name in _READ]
+
+
 @dataclass(frozen=True)
 class Caller:
     registration: Registration
@@ -77,12 +80,16 @@ def note_use(db: Database, caller_id: str, at: datetime) -> None:
 
 @Statement
 def _with_id(caller_id: Blank) -> object:
-    return CallerRow.select(*(getattr(CallerRow, name) for name in _READ)).where(CallerRow.id == caller_id)
+    return CallerRow.select(*COLUMNS).where(CallerRow.id == caller_id)
 
 
 def find(db: Database, caller_id: str) -> Caller | None:
     rows = _with_id(db, caller_id)
-    return _caller(*rows[0]) if rows else None
+    return from_columns(rows[0]) if rows else None
+
+
+def from_columns(row: Sequence[str | None]) -> Caller:
+    return _caller(*row)
 
 
 def several(db: Database, ids: Sequence[str]) -> list[Caller]:

@@ -7,10 +7,12 @@ from peewee import Database, Model, TextField
 
 from appliance.gateway.calls import records
 from appliance.gateway.register import callers, devices
-from appliance.gateway.register.callers import Caller
+from appliance.gateway.register.callers import Caller, CallerRow
+from appliance.gateway.register.devices import DeviceRow
 from appliance.rules.calls import Call
 from appliance.runtime import clock, tokens
 from appliance.runtime.errors import RefusedError
+from appliance.runtime.statements import Blank, Statement
 
 
 class CallbackRow(Model):
@@ -65,13 +67,18 @@ def cancel_for_calls(db: Database, caller_id: str) -> None:
     CallbackRow.delete().where(CallbackRow.caller == caller_id).execute(db)
 
 
+@Statement
+def _holder(digest: Blank) -> object:
+    holders = CallerRow.select(*callers.COLUMNS).join(DeviceRow, on=DeviceRow.caller == CallerRow.id)
+    return holders.where(DeviceRow.digest == digest)
+
+
 def find(db: Database, token: str, *, admitted: bool = False) -> Pass | None:
     """None for a token that was never ours. One that is barred raises `BarredError`.
 
     A mailed link that was `admitted` in time does not run out in mid-chat.
     """
-    owner = devices.owner(db, token)
-    if caller := callers.find(db, owner) if owner else None:
+    if caller := next(map(callers.from_columns, _holder(db, tokens.digest(token))), None):
         if caller.suspension is None:
             return Pass(caller, token)
         # A suspension never cuts off a call that is going on.

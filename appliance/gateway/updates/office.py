@@ -12,7 +12,7 @@ from appliance.gateway.updates.readiness import GatewayReadiness
 from appliance.gateway.updates.shelf import Shelf
 from appliance.rules import fleet
 from appliance.rules.courses import Name
-from appliance.rules.offers import Orders
+from appliance.rules.offers import NO_ORDERS, Orders
 from appliance.runtime import serving
 
 
@@ -44,7 +44,8 @@ class UpdateOffice:
 
     def orders(self, name: Name) -> Orders:
         """For every page that a unit is sent, so it answers from memory."""
-        return Orders(offer=self._conductor.offers.get(name), relied_on=name[0] in self._conductor.relied_on)
+        offer, is_relied_on = self._conductor.offers.get(name), name[0] in self._conductor.relied_on
+        return Orders(offer=offer, relied_on=is_relied_on) if offer or is_relied_on else NO_ORDERS
 
     def _troubles(self) -> fleet.Troubles:
         rollout, progress = self._conductor.rollout, self._own.progress if self._own else None

@@ -13,7 +13,7 @@ from appliance.runtime.audit import log as audit
 from appliance.runtime.audit.log import Entry, Log
 from appliance.runtime.files import write_durably
 from appliance.runtime.green import offload
-from appliance.runtime.store import Store
+from appliance.runtime.store import Store, StoreError
 
 log = logging.getLogger(__name__)
 FILE = "audit.seals"
@@ -60,7 +60,10 @@ class Sealer:
         if fresh := [seal for seal in latest if seal not in self._latest]:
             kept = [seal for seal in kept_in(self._folder) if not self._is_superseded(seal, fresh)]
             lines = "".join(f"{seal}\n" for seal in (*kept, *fresh))
-            offload(lambda: write_durably(self._folder / FILE, lines.encode()))
+            try:
+                offload(lambda: write_durably(self._folder / FILE, lines.encode()))
+            except OSError as error:
+                raise StoreError(f"cannot write {FILE}: {error.strerror}") from error
             for seal in fresh:
                 log.info("%s", seal)
         self._latest = latest

@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Protocol
 
+import engineio
 import socketio
 
 from appliance.runtime.events import Event
@@ -18,6 +19,7 @@ from appliance.runtime.link.protocol import Page, Receipt, Signal
 SILENCE_S = 3.5  # three heartbeats missed
 RECEIPT_S = 10.0
 RETRY_S = 0.5
+_EVENTS_AND_ANSWERS = (str(socketio.packet.EVENT), str(socketio.packet.ACK))
 Express = Callable[[Signal], bool]
 """Is offered each signal as it arrives, even while a page waits for the disk, and says whether it took it."""
 
@@ -39,6 +41,21 @@ class Replica(Protocol):
         """True if it is not final after all, and the event is to go again when the outbox next offers it."""
 
 
+class _Engine(engineio.Client):  # type: ignore[misc]
+    def _receive_packet(self, packet: engineio.packet.Packet) -> None:
+        """It would start a thread for each, and ours never wait."""
+        is_text = packet.packet_type == engineio.packet.MESSAGE and isinstance(packet.data, str)
+        if is_text and packet.data.startswith(_EVENTS_AND_ANSWERS):
+            self._trigger_event("message", packet.data, run_async=False)
+        else:
+            super()._receive_packet(packet)
+
+
+class _Client(socketio.Client):  # type: ignore[misc]
+    def _engineio_client_class(self) -> type[_Engine]:
+        return _Engine
+
+
 class Conversation:
     """All but express signals pass through the inbox, so they are handled in order."""
 
@@ -58,7 +75,7 @@ class Conversation:
         self._resume_at = 0.0
         self._forwarded: set[str] = set()  # these wait until then, and the rest only if it `_is_blocked`
         self._is_blocked = False
-        self._io = socketio.Client(reconnection=False, handle_sigint=False, request_timeout=silence_s)
+        self._io = _Client(reconnection=False, handle_sigint=False, request_timeout=silence_s)
         self._io.on("page", lambda raw: self.inbox.put(partial(self._take_page, raw)))
         self._io.on("signal", self._offer_signal)
         self._io.on("disconnect", lambda *_: self.inbox.put(_closed))

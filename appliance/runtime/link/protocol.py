@@ -16,6 +16,7 @@ EVENT_BYTES = 16 * 1024
 FRAME_BYTES = 1024 * 1024
 # On requests that a desk makes beside the link, for one of its staff.
 STAFF_HEADER, DEPARTMENT_HEADER = "Hinomi-Staff", "Hinomi-Department"
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 D = TypeVar("D", bound=Draft)
 M = TypeVar("M", bound=BaseModel)
@@ -86,7 +87,7 @@ def parse_signal(raw: object) -> Signal:
 
 def check_size(raw: object, most: int = EVENT_BYTES) -> None:
     try:
-        size = len(json.dumps(raw, ensure_ascii=False, allow_nan=False).encode())
+        size = len(_encode(raw).encode())
     except (TypeError, ValueError, RecursionError):
         raise RefusedError("malformed", "an event is plain JSON in valid Unicode") from None
     if size > most:

@@ -1,30 +1,24 @@
 """The answering end of a link. It only parses, acts and acknowledges; a service gives the meaning."""
 
-import json
 import logging
-import queue
 import random
 import threading
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Generic, Protocol, TypeVar
 from wsgiref.types import StartResponse, WSGIEnvironment
 
-from engineio.packet import MESSAGE, Packet
 from flask import Flask, request
 from flask_socketio import SocketIO
-from pydantic import BaseModel
-from pydantic_core import PydanticSerializationError, to_json
 from socketio.exceptions import ConnectionRefusedError as SocketRefusedError
-from socketio.packet import EVENT
 
 from appliance.runtime import green
 from appliance.runtime.errors import InterruptedReadError, RefusedError, StoreError
 from appliance.runtime.journal import Cursor
-from appliance.runtime.link import pings, protocol
+from appliance.runtime.link import packets, pings, protocol
 from appliance.runtime.link.bouncer import Bouncer
 from appliance.runtime.link.protocol import Page, Receipt, Signal
 from appliance.runtime.link.switchboard import Follower, Switchboard
@@ -33,6 +27,7 @@ log = logging.getLogger(__name__)
 Peer = TypeVar("Peer")
 T = TypeVar("T")
 Answer = dict[str, object]
+PHASES = 25  # of a heartbeat. Pages that are made one after another cost half as much as each alone.
 
 
 class Service(Protocol[Peer]):
@@ -61,9 +56,13 @@ class _Connection(Generic[Peer]):
     beneath: str  # its id in Engine.IO
     peer: Peer
     follower: Follower
-    asked: queue.Queue[Cursor | None] = field(default_factory=lambda: queue.Queue(maxsize=1))
+    outlet: packets.Outlet
+    is_asking: bool = False
+    asked: Cursor | None = None
+    sent: Cursor | None = None  # the end of its last page
+    has_news: bool = True
     submitting: threading.Lock = field(default_factory=threading.Lock)
-    phase: float = field(default_factory=random.random)
+    phase: float = field(default_factory=lambda: random.randrange(PHASES) / PHASES)  # noqa: S311
     open: bool = True
 
 
@@ -78,6 +77,7 @@ class LinkServer(Generic[Peer]):
         slow_receipts: bool = False,
         rate: float | None = None,
         most_a_feed: int | None = None,
+        ping_s: int = 10,
     ) -> None:
         """Serve the link on `app`. Browsers may connect from the app's own origin and from `origins`.
 
@@ -88,13 +88,15 @@ class LinkServer(Generic[Peer]):
         self._service = service
         self._board = board
         self._origins = origins
+        self._slow_receipts = slow_receipts
         self._connections: dict[str, _Connection[Peer]] = {}
+        self._beneath: dict[str, _Connection[Peer]] = {}
         options: dict[str, Any] = {
             "async_mode": green.ASYNC_MODE,
             "async_handlers": slow_receipts,
             "cors_allowed_origins": self._origin_allowed,
             "max_http_buffer_size": protocol.FRAME_BYTES,
-            "ping_interval": 10,
+            "ping_interval": ping_s,
             "ping_timeout": 15,
         }
         self._io: Any = SocketIO(app, **options)
@@ -102,9 +104,11 @@ class LinkServer(Generic[Peer]):
         self._io.on_event("disconnect", self._disconnect)
         # A Flask request for each of these would cost more than all the rest.
         beneath_flask = app.extensions["socketio"].server
-        beneath_flask.on("submit", self._submit)
-        beneath_flask.on("follow", self._follow)
-        beneath_flask.on("signal", self._signal)
+        self._handlers = {"submit": self._submit, "follow": self._follow, "signal": self._signal}
+        for name, handler in self._handlers.items():
+            beneath_flask.on(name, handler)
+        self._take_slowly = beneath_flask.eio.handlers["message"]
+        beneath_flask.eio.on("message", self._take)
         self._most_a_feed = most_a_feed
         self._sids: dict[str, dict[str, None]] = {}  # of each feed, oldest first
         self._bouncer = Bouncer(beneath_flask, rate, self._feed_of) if rate else None
@@ -112,14 +116,27 @@ class LinkServer(Generic[Peer]):
 
     def broadcast(self, signal: Signal) -> None:
         """To every peer, and encoded only once."""
-        self._emit(list(self._connections.values()), "signal", vars(signal))
+        packet = packets.event("signal", vars(signal))
+        for connection in list(self._connections.values()):
+            _send(connection, packet)
 
-    def _emit(self, connections: Iterable[_Connection[Peer]], name: str, message: object) -> None:
-        """Beneath Socket.IO, which would first search the whole message for bytes."""
-        packet = Packet(MESSAGE, f"{EVENT}{_encoded([name, message])}")
-        for connection in connections:
-            if connection.open:
-                self._io.server.eio.send_packet(connection.beneath, packet)
+    def _take(self, beneath: str, message: str | bytes) -> None:
+        connection = self._beneath.get(beneath)
+        asked = packets.read(message) if connection else None
+        if not (connection and asked and asked.name in self._handlers):
+            self._take_slowly(beneath, message)
+        elif self._slow_receipts and asked.name != "follow":
+            self._io.start_background_task(self._answer, connection, asked)
+        else:
+            self._answer(connection, asked)
+
+    def _answer(self, connection: _Connection[Peer], asked: packets.Asked) -> None:
+        handler = (
+            self._small_signal if asked.is_small and asked.name == "signal" else self._handlers[asked.name]
+        )
+        answer = handler(connection.sid, asked.argument)
+        if asked.answer_id:
+            _send(connection, packets.answer(asked, answer))
 
     def _feed_of(self, sid: str) -> str | None:
         return self._connections[sid].follower.feed if sid in self._connections else None
@@ -141,12 +158,13 @@ class LinkServer(Generic[Peer]):
         sid = _sid()
 
         def signal(message: Signal) -> None:
-            self._emit([connection], "signal", vars(message))
+            _send(connection, packets.event("signal", vars(message)))
 
         beneath = self._io.server.manager.eio_sid_from_sid(sid, "/")
-        connection = _Connection(sid, beneath, peer, Follower(self._service.feed(peer), signal))
-        connection.follower.news.set()
-        self._connections[sid] = connection
+        self._io.server.leave_room(sid, sid)  # at each hang-up, Socket.IO searches every room
+        outlet = packets.Outlet(self._io.server.eio, beneath, self._io.server.environ.get(beneath, {}))
+        connection = _Connection(sid, beneath, peer, Follower(self._service.feed(peer), signal), outlet)
+        self._connections[sid] = self._beneath[beneath] = connection
         self._board.join(connection.follower)
         self._io.start_background_task(self._send_pages, connection)
         sids = self._sids.setdefault(connection.follower.feed, {})
@@ -161,23 +179,31 @@ class LinkServer(Generic[Peer]):
     def _disconnect(self, _reason: object = None) -> None:
         if connection := self._connections.pop(_sid(), None):
             connection.open = False
+            self._beneath.pop(connection.beneath, None)
             self._board.leave(connection.follower)
             del self._sids[connection.follower.feed][connection.sid]
             if not self._sids[connection.follower.feed]:
                 del self._sids[connection.follower.feed]
             connection.follower.news.set()
-            if connection.asked.empty():
-                connection.asked.put(None)
 
     def _follow(self, sid: str, raw: object = None, *_: object) -> Answer:
         try:
             # No recheck here, since one comes before the page.
-            asked = self._connection(sid, recheck=False).asked
-            asked.put_nowait(None if raw is None else protocol.parse(Cursor, raw))
-        except queue.Full:
-            return _error(RefusedError("malformed", "wait for the page before asking again"))
+            connection = self._connection(sid, recheck=False)
+            if connection.is_asking:
+                raise RefusedError("malformed", "wait for the page before asking again")
+            sent, follower = connection.sent, connection.follower
+            if sent and raw == vars(sent):
+                connection.asked = sent
+                self._board.note_progress(follower, sent.seq)
+            else:
+                connection.asked = None if raw is None else protocol.parse(Cursor, raw)
         except RefusedError as error:
             return _error(error)
+        connection.is_asking = True
+        follower.alive_until = time.monotonic() + 3 * self._service.heartbeat_s
+        if connection.has_news or connection.asked is None:
+            follower.news.set()
         return {}
 
     def _submit(self, sid: str, batch: object = None, *_: object) -> Answer:
@@ -202,7 +228,14 @@ class LinkServer(Generic[Peer]):
 
     def _signal(self, sid: str, raw: object = None, *_: object) -> Answer:
         try:
-            self._service.take_signal(self._connection(sid).peer, protocol.parse_signal(raw))
+            protocol.check_size(raw)
+        except RefusedError as error:
+            return _error(error)
+        return self._small_signal(sid, raw)
+
+    def _small_signal(self, sid: str, raw: object) -> Answer:
+        try:
+            self._service.take_signal(self._connection(sid).peer, protocol.parse(Signal, raw))
         except RefusedError as error:
             return _error(error)
         except StoreError:
@@ -218,36 +251,25 @@ class LinkServer(Generic[Peer]):
             self._service.recheck(connection.peer)
         return connection
 
-    def _await_follow(self, connection: _Connection[Peer]) -> Cursor | None:
-        """A peer that stops asking still hears signals, so its right is checked all the same."""
-        while True:
-            try:
-                return connection.asked.get(timeout=self._service.heartbeat_s)
-            except queue.Empty:
-                self._service.recheck(connection.peer)
-
     def _page(self, peer: Peer, cursor: Cursor | None) -> Page:
         self._service.recheck(peer)
         return self._service.page(peer, cursor)
 
     def _send_pages(self, connection: _Connection[Peer]) -> None:
         """Answer each `follow` with one page: as soon as there is news, and otherwise as a heartbeat."""
-        news, page = connection.follower.news, None
+        news = connection.follower.news
         try:
             while connection.open:
-                cursor = self._await_follow(connection)
-                connection.follower.alive_until = time.monotonic() + 3 * self._service.heartbeat_s
-                if page and cursor == page.cursor:
-                    self._board.note_progress(connection.follower, page.cursor.seq)
-                if cursor is not None:
-                    news.wait(_until_next_beat(connection, self._service.heartbeat_s))
+                is_woken = news.wait(_until_next_beat(connection, self._service.heartbeat_s))
+                news.clear()
                 if not connection.open:
                     return
-                news.clear()
-                page = _persist(partial(self._page, connection.peer, cursor))
-                if page.more:
-                    news.set()
-                self._emit([connection], "page", {"version": protocol.VERSION, **vars(page)})
+                if connection.is_asking:
+                    self._send_page(connection)
+                elif is_woken:
+                    connection.has_news = True
+                else:  # a peer that stops asking still hears signals, so its right is checked all the same
+                    self._service.recheck(connection.peer)
         except RefusedError as error:
             log.info("closing a link to %s: %s", connection.follower.feed, error.reason)
         except StoreError as error:
@@ -257,12 +279,16 @@ class LinkServer(Generic[Peer]):
         if connection.open:
             self._io.server.disconnect(connection.sid, namespace="/")
 
+    def _send_page(self, connection: _Connection[Peer]) -> None:
+        connection.is_asking = False
+        page = _persist(partial(self._page, connection.peer, connection.asked))
+        connection.sent, connection.has_news = page.cursor, page.more
+        _send(connection, packets.event("page", {"version": protocol.VERSION, **vars(page)}))
 
-def _encoded(message: object) -> str:
-    try:
-        return to_json(message).decode()
-    except PydanticSerializationError:  # half a character, as in a device's garbled name
-        return json.dumps(message, default=BaseModel.model_dump)
+
+def _send(connection: _Connection[Peer], packet: str) -> None:
+    if connection.open:
+        connection.outlet.send(packet)
 
 
 def _persist(work: Callable[[], T]) -> T:

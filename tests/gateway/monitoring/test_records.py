@@ -1,5 +1,6 @@
 """What the monitor keeps on disk, and for how long."""
 
+import time
 from contextlib import closing
 from datetime import timedelta
 
@@ -15,6 +16,7 @@ from appliance.rules.retention import Retention
 from appliance.runtime import clock, journal
 from appliance.runtime.events import Event
 from appliance.runtime.journal import START, Standing
+from appliance.runtime.link.switchboard import Follower, Switchboard
 
 FEED = records.centre_feed("north")
 
@@ -84,3 +86,26 @@ def test_history_is_paged_and_what_has_ended_is_erased_after_three_years(store):
     assert (sweep(3 * 365), sweep(3 * 368)) == ([0, 0], [2, 1])
     with store.reading() as db:
         assert history.page(db, "north") == [lasting]
+
+
+def test_a_quiet_feed_is_read_again_once_it_is_woken_or_another_process_has_added_to_it(store, monkeypatch):
+    board = Switchboard()
+    board.join(Follower(FEED, lambda _: None))
+    feeds, sent = Feeds(board.woken), [probes.new(), probes.new()]
+
+    def read():
+        with store.reading() as db:
+            return [each["id"] for each in feeds.read(db, FEED, START).probes]
+
+    monkeypatch.setattr("appliance.gateway.fleet.feeds.MEASURE_S", 3600)
+    assert read() == []
+    store.write(lambda db: probes.publish(db, "north", sent[0]))
+    assert feeds.recall(FEED, START).probes == []
+    board.wake(FEED)
+    assert feeds.recall(FEED, START) is None
+    assert read() == [sent[0].id]
+    store.write(lambda db: probes.publish(db, "north", sent[1]))
+    monkeypatch.setattr("appliance.gateway.fleet.feeds.MEASURE_S", 0.05)
+    time.sleep(0.06)
+    assert feeds.recall(FEED, START) is None
+    assert read() == [each.id for each in sent]

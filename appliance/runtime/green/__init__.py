@@ -1,23 +1,22 @@
-"""The only module that names eventlet, which is deprecated: porting to gevent means rewriting this file.
+"""The only package that names eventlet, which is deprecated: porting to gevent means rewriting this folder.
 
 Everything else uses the standard library's threads, queues and sockets, which `patch` makes cooperative.
 """
 
-import io
 import logging
 import math
-import os
 import socket
 import ssl
 import sys
+import threading
 import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
-from typing import NamedTuple, NoReturn, TypeVar
+from typing import NamedTuple, NoReturn, Protocol, TypeVar
 from wsgiref.types import WSGIApplication
 
+from appliance.runtime.arrivals import Arrivals
 from appliance.runtime.porch import Porch
 
 log = logging.getLogger(__name__)
@@ -25,11 +24,12 @@ T = TypeVar("T")
 
 ASYNC_MODE = "eventlet"
 PEER_CERTIFICATE = "hinomi.peer_certificate"
+WEBSOCKET = "hinomi.websocket"
 HANDSHAKE_S = 10
 IDLE_S = 60
 _HANDSHAKE_RECORD = b"\x16"
 _RECORD_BYTES = 5 + 2**14
-_ESTABLISHED = b"\x01"  # the first byte of Linux's tcp_info
+_SPARE = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
 class SideDoor(NamedTuple):
@@ -38,6 +38,16 @@ class SideDoor(NamedTuple):
     protocol: str
     tls: Callable[[], ssl.SSLContext]
     app: WSGIApplication
+
+
+class Flag(Protocol):
+    def set(self) -> None: ...
+
+    def clear(self) -> None: ...
+
+    def is_set(self) -> bool: ...
+
+    def wait(self, timeout: float | None = None) -> bool: ...
 
 
 def patch() -> None:
@@ -72,17 +82,35 @@ def _keep_tls_failures_apart() -> None:
     """
     from eventlet.green.ssl import GreenSSLSocket
 
-    call, spare = GreenSSLSocket._call_trampolining, ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    call = GreenSSLSocket._call_trampolining
 
     def call_and_clear(*arguments: object, **options: object) -> object:
         try:
             return call(*arguments, **options)
         except OSError:
-            with suppress(ssl.SSLError):
-                spare.set_ciphers("")  # `ssl` has no call that empties the queue, but this failure does
+            forget_tls_failure()
             raise
 
     GreenSSLSocket._call_trampolining = call_and_clear
+
+
+def forget_tls_failure() -> None:
+    with suppress(ssl.SSLError):
+        _SPARE.set_ciphers("")  # `ssl` has no call that empties the queue, but this failure does
+
+
+def _is_patched() -> bool:
+    patcher = sys.modules.get("eventlet.patcher")
+    return patcher is not None and patcher.is_monkey_patched("thread")
+
+
+def flag() -> Flag:
+    """A `threading.Event` for only one waiter, at a quarter of the cost."""
+    if not _is_patched():
+        return threading.Event()
+    from appliance.runtime.green.flags import GreenFlag
+
+    return GreenFlag()
 
 
 def offload(blocking: Callable[[], T]) -> T:
@@ -90,8 +118,7 @@ def offload(blocking: Callable[[], T]) -> T:
 
     The call must not log or take a lock: both are cooperative, and a native thread cannot wake them.
     """
-    patcher = sys.modules.get("eventlet.patcher")
-    if patcher is None or not patcher.is_monkey_patched("thread"):
+    if not _is_patched():
         return blocking()
     from eventlet import tpool
 
@@ -126,60 +153,20 @@ def serve(
     """
     import eventlet
 
-    _adapt_websockets()
+    from appliance.runtime.green import websockets
+
+    websockets.install()
     if porch:
         eventlet.spawn_n(_keep_sweeping, porch)
+    arrivals = Arrivals(listener, tls)
     while True:
-        try:
-            connection, peer = listener.accept()
-        except OSError as error:
-            log.warning("cannot accept a connection: %s", os.strerror(error.errno or 0))
-            time.sleep(0.1)
-        else:
-            if tls and _has_hung_up(connection):
-                connection.close()
-            else:
-                eventlet.spawn_n(_converse, connection, peer, app, tls, side_door, porch)
-                # One for each turn of the hub. A fleet that all shook hands at once would all time out.
-                time.sleep(0)
-
-
-@cache
-def _adapt_websockets() -> None:
-    from eventlet.websocket import RFC6455WebSocket
-
-    read_frame, close = RFC6455WebSocket._recv_frame, RFC6455WebSocket.close
-
-    def read_frame_in_turn(websocket: RFC6455WebSocket, *arguments: object, **options: object) -> object:
-        if not websocket.environ.get(PEER_CERTIFICATE):
-            time.sleep(0)  # a stranger's socket that was always ready would never let another in
-        return read_frame(websocket, *arguments, **options)
-
-    def close_quietly(websocket: RFC6455WebSocket, *arguments: object, **options: object) -> None:
-        websocket.log = io.StringIO()  # or it prints the address of any peer that went first
-        close(websocket, *arguments, **options)
-
-    RFC6455WebSocket.close = close_quietly
-    RFC6455WebSocket._apply_mask = staticmethod(_unmask)
-    RFC6455WebSocket._recv_frame = read_frame_in_turn
+        eventlet.spawn_n(_converse, *arrivals.next(), app, tls, side_door, porch)
 
 
 def _keep_sweeping(porch: Porch) -> NoReturn:
     while True:
         time.sleep(1)
         porch.sweep()
-
-
-def _has_hung_up(connection: socket.socket) -> bool:
-    """It gave up while it waited in the backlog, so a handshake would be wasted."""
-    return connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, 1) != _ESTABLISHED
-
-
-def _unmask(data: bytes, mask: Sequence[int], length: int | None = None, offset: int = 0) -> bytes:
-    """eventlet's own goes byte by byte, which for a fleet's heartbeats is a tenth of all the work."""
-    data = data[:length]
-    key = (bytes(mask) * (len(data) // 4 + 2))[offset % 4 :][: len(data)]
-    return (int.from_bytes(data) ^ int.from_bytes(key)).to_bytes(len(data))
 
 
 def _converse(
