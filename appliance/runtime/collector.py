@@ -13,8 +13,12 @@ def slow_down() -> None:
 
 def resume() -> None:
     """For a process that will stay, in which garbage must not hold on to sockets and buffers."""
-    gc.freeze()  # the modules stay too, and searching them would hold everything up for 50 ms
     gc.set_threshold(*_USUAL)
+
+
+def spare_the_modules() -> None:
+    """All that is loaded by now stays, and each search of it would hold every call up."""
+    gc.freeze()
 
 
 def allow_for(links: int) -> None:

@@ -79,6 +79,7 @@ def every(seconds: float, work: Callable[[], object]) -> Task:
 
 def run(tasks: Iterable[Task]) -> NoReturn:
     """Run until signalled. There is no orderly shutdown to get wrong: what matters is already on disk."""
+    collector.spare_the_modules()
     collector.resume()
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, OPEN_FILES)), hard))

@@ -26,7 +26,8 @@ def manifest(fixture):
 def unpack(fixture, target):
     """A store is kept in the clear, since it would not compress otherwise. Here it is encrypted again."""
     with tarfile.open(fixture / FILES) as files:
-        files.extractall(target, filter="data")
+        files.extraction_filter = getattr(tarfile, "data_filter", None)  # Debian 12's Python has none
+        files.extractall(target)
     if key := manifest(fixture).get("throwaway", {}).get("store_key"):
         (target / "keys").mkdir(exist_ok=True)
         (target / "keys/store.key").write_text(key)

@@ -71,6 +71,7 @@ class Front:
     def _let_in(
         self, caller: str, environ: WSGIEnvironment, start_response: StartResponse
     ) -> Iterable[bytes]:
+        time.sleep(0)  # before it counts as busy, since a page's files may all be let in on one turn
         # Twice the limit on sockets, whose oldest is closed when a new one has got as far as that.
         if (
             self._busy[caller] >= 2 * self._limits.connections
@@ -80,7 +81,8 @@ class Front:
         porch.admit(environ)
         self._busy[caller] += 1
         try:
-            time.sleep(self._callers.spend(caller))
+            if wait_s := self._callers.spend(caller):
+                time.sleep(wait_s)
             return self._app(environ, start_response)
         finally:
             self._busy[caller] -= 1
