@@ -1,6 +1,5 @@
 """The link as a caller's phone meets it."""
 
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -26,13 +25,10 @@ from appliance.runtime.link.protocol import Page, Receipt, Signal, parse
 from appliance.runtime.link.views import Body, view_page
 from appliance.runtime.store import Store
 
-ECHO_S = 0.02
-
 
 @dataclass
 class Phone:
     holder: Pass
-    vouched_until: float = 0  # for the one page that echoes what it has just sent
 
 
 class PhoneLink:
@@ -50,9 +46,6 @@ class PhoneLink:
         return phone
 
     def recheck(self, peer: Phone) -> None:
-        is_vouched, peer.vouched_until = time.monotonic() < peer.vouched_until, 0
-        if is_vouched:
-            return
         holder = self._gate.find(peer.holder.token, admitted=True)
         if holder is None:
             raise RefusedError("unauthorised", "this URL is no longer valid")
@@ -80,7 +73,6 @@ class PhoneLink:
             return page
 
     def submit(self, peer: Phone, batch: Sequence[object]) -> list[Receipt]:
-        peer.vouched_until = time.monotonic() + ECHO_S
         return self._exchange.submit(PhoneSender(peer.holder, self._router), batch)
 
     def take_signal(self, peer: Phone, signal: Signal) -> None:

@@ -1,9 +1,7 @@
 """The answering end of a link. It only parses, acts and acknowledges; a service gives the meaning."""
 
 import logging
-import random
 import threading
-import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -20,6 +18,7 @@ from appliance.runtime.errors import InterruptedReadError, RefusedError, StoreEr
 from appliance.runtime.journal import Cursor
 from appliance.runtime.link import packets, pings, protocol
 from appliance.runtime.link.bouncer import Bouncer
+from appliance.runtime.link.pager import Pager
 from appliance.runtime.link.protocol import Page, Receipt, Signal
 from appliance.runtime.link.switchboard import Follower, Switchboard
 
@@ -27,7 +26,6 @@ log = logging.getLogger(__name__)
 Peer = TypeVar("Peer")
 T = TypeVar("T")
 Answer = dict[str, object]
-PHASES = 25  # of a heartbeat. Pages that are made one after another cost half as much as each alone.
 
 
 class Service(Protocol[Peer]):
@@ -57,13 +55,12 @@ class _Connection(Generic[Peer]):
     peer: Peer
     follower: Follower
     outlet: packets.Outlet
-    is_asking: bool = False
-    asked: Cursor | None = None
-    sent: Cursor | None = None  # the end of its last page
-    has_news: bool = True
+    pager: Pager
     submitting: threading.Lock = field(default_factory=threading.Lock)
-    phase: float = field(default_factory=lambda: random.randrange(PHASES) / PHASES)  # noqa: S311
-    open: bool = True
+
+    def send(self, packet: str) -> None:
+        if self.pager.is_open:
+            self.outlet.send(packet)
 
 
 class LinkServer(Generic[Peer]):
@@ -118,7 +115,7 @@ class LinkServer(Generic[Peer]):
         """To every peer, and encoded only once."""
         packet = packets.event("signal", vars(signal))
         for connection in list(self._connections.values()):
-            _send(connection, packet)
+            connection.send(packet)
 
     def _take(self, beneath: str, message: str | bytes) -> None:
         connection = self._beneath.get(beneath)
@@ -136,7 +133,7 @@ class LinkServer(Generic[Peer]):
         )
         answer = handler(connection.sid, asked.argument)
         if asked.answer_id:
-            _send(connection, packets.answer(asked, answer))
+            connection.send(packets.answer(asked, answer))
 
     def _feed_of(self, sid: str) -> str | None:
         return self._connections[sid].follower.feed if sid in self._connections else None
@@ -158,12 +155,14 @@ class LinkServer(Generic[Peer]):
         sid = _sid()
 
         def signal(message: Signal) -> None:
-            _send(connection, packets.event("signal", vars(message)))
+            connection.send(packets.event("signal", vars(message)))
 
         beneath = self._io.server.manager.eio_sid_from_sid(sid, "/")
         self._io.server.leave_room(sid, sid)  # at each hang-up, Socket.IO searches every room
         outlet = packets.Outlet(self._io.server.eio, beneath, self._io.server.environ.get(beneath, {}))
-        connection = _Connection(sid, beneath, peer, Follower(self._service.feed(peer), signal), outlet)
+        follower = Follower(self._service.feed(peer), signal)
+        pager = Pager(follower, self._board, self._service.heartbeat_s)
+        connection = _Connection(sid, beneath, peer, follower, outlet, pager)
         self._connections[sid] = self._beneath[beneath] = connection
         self._board.join(connection.follower)
         self._io.start_background_task(self._send_pages, connection)
@@ -178,32 +177,19 @@ class LinkServer(Generic[Peer]):
 
     def _disconnect(self, _reason: object = None) -> None:
         if connection := self._connections.pop(_sid(), None):
-            connection.open = False
+            connection.pager.close()
             self._beneath.pop(connection.beneath, None)
             self._board.leave(connection.follower)
             del self._sids[connection.follower.feed][connection.sid]
             if not self._sids[connection.follower.feed]:
                 del self._sids[connection.follower.feed]
-            connection.follower.news.set()
 
     def _follow(self, sid: str, raw: object = None, *_: object) -> Answer:
         try:
             # No recheck here, since one comes before the page.
-            connection = self._connection(sid, recheck=False)
-            if connection.is_asking:
-                raise RefusedError("malformed", "wait for the page before asking again")
-            sent, follower = connection.sent, connection.follower
-            if sent and raw == vars(sent):
-                connection.asked = sent
-                self._board.note_progress(follower, sent.seq)
-            else:
-                connection.asked = None if raw is None else protocol.parse(Cursor, raw)
+            self._connection(sid, recheck=False).pager.follow(raw)
         except RefusedError as error:
             return _error(error)
-        connection.is_asking = True
-        follower.alive_until = time.monotonic() + 3 * self._service.heartbeat_s
-        if connection.has_news or connection.asked is None:
-            follower.news.set()
         return {}
 
     def _submit(self, sid: str, batch: object = None, *_: object) -> Answer:
@@ -256,50 +242,28 @@ class LinkServer(Generic[Peer]):
         return self._service.page(peer, cursor)
 
     def _send_pages(self, connection: _Connection[Peer]) -> None:
-        """Answer each `follow` with one page: as soon as there is news, and otherwise as a heartbeat."""
-        news = connection.follower.news
+        def read(cursor: Cursor | None) -> Page:
+            return _persist(partial(self._page, connection.peer, cursor))
+
+        def send(page: Page) -> None:
+            connection.send(packets.event("page", {"version": protocol.VERSION, **vars(page)}))
+
         try:
-            while connection.open:
-                is_woken = news.wait(_until_next_beat(connection, self._service.heartbeat_s))
-                news.clear()
-                if not connection.open:
-                    return
-                if connection.is_asking:
-                    self._send_page(connection)
-                elif is_woken:
-                    connection.has_news = True
-                else:  # a peer that stops asking still hears signals, so its right is checked all the same
-                    self._service.recheck(connection.peer)
+            connection.pager.run(read, send, partial(self._service.recheck, connection.peer))
         except RefusedError as error:
             log.info("closing a link to %s: %s", connection.follower.feed, error.reason)
         except StoreError as error:
             log.error("cannot read the feed %s: %s", connection.follower.feed, error)
         except Exception:
             log.exception("cannot read the feed %s", connection.follower.feed)
-        if connection.open:
+        if connection.pager.is_open:
             self._io.server.disconnect(connection.sid, namespace="/")
-
-    def _send_page(self, connection: _Connection[Peer]) -> None:
-        connection.is_asking = False
-        page = _persist(partial(self._page, connection.peer, connection.asked))
-        connection.sent, connection.has_news = page.cursor, page.more
-        _send(connection, packets.event("page", {"version": protocol.VERSION, **vars(page)}))
-
-
-def _send(connection: _Connection[Peer], packet: str) -> None:
-    if connection.open:
-        connection.outlet.send(packet)
 
 
 def _persist(work: Callable[[], T]) -> T:
     with suppress(InterruptedReadError):
         return work()
     return work()
-
-
-def _until_next_beat(connection: _Connection[Peer], heartbeat_s: float) -> float:
-    """Each keeps its own moment. Timed from the last page, all that one pause held up would stay in step."""
-    return heartbeat_s * (1 - (time.monotonic() / heartbeat_s - connection.phase) % 1)
 
 
 def _sid() -> str:
