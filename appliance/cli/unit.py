@@ -77,7 +77,10 @@ def revoke(path: Path, centre: str, name: str) -> None:
     store.write(shut_out)
     with store.reading() as db:
         if not units.in_service(db, centre):
-            tell(f"Warning: {centre} has no unit left. Its calls wait, unanswered, until one is enrolled.")
+            tell(
+                f"Warning: {centre} has no unit left. Until one is enrolled, its calls ring only at its "
+                "backup or at the caller's home centre, and with neither they wait unanswered."
+            )
 
 
 @unit.command("list")

@@ -71,6 +71,14 @@ def test_a_unit_is_not_enrolled_twice_by_accident(site, tmp_path):
     assert not (tmp_path / "again").exists()
 
 
+def test_revoking_the_last_unit_says_where_its_calls_go(site, tmp_path):
+    site.gateway("centre", "set", "lone", "--name", "大阪市消防局")
+    site.gateway("unit", "enrol", "lone", "a", "--out", tmp_path / "stick")
+    said = run("unit", "revoke", "lone", "a", "--dir", site.path / "gateway").stderr
+    site.gateway("centre", "remove", "lone")
+    assert "ring only at its backup" in said
+
+
 @pytest.mark.only_sqlite
 def test_keys_and_stores_are_private(site):
     private = [
