@@ -24,9 +24,7 @@ def provider() -> None:
 @provider.command()
 @gateway_option
 @click.option(
-    "--out",
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="Another folder, for a successor.",
+    "--out", type=click.Path(file_okay=False, path_type=Path), help="Another folder, for a successor."
 )
 def certificate(path: Path, out: Path | None) -> None:
     """Make the key and the certificate that [providers] names. Give the certificate to the others."""

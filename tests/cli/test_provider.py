@@ -71,3 +71,8 @@ def test_a_key_is_never_replaced(folder):
     before = (folder / "keys/provider.key").read_text()
     assert CliRunner().invoke(hinomi, ["provider", "certificate", "--dir", str(folder)]).exit_code == 1
     assert (folder / "keys/provider.key").read_text() == before
+
+
+def test_a_successor_is_made_in_a_new_folder(folder):
+    prepare("provider", "certificate", "--dir", folder, "--out", folder / "next")
+    assert sorted(each.name for each in (folder / "next").iterdir()) == ["provider.crt", "provider.key"]
