@@ -128,9 +128,8 @@ def enrol(path: Path, typed: str, partner: str | None, **chosen: Any) -> None:  
     result(centre=identity.centre, unit=identity.unit, fingerprint=folder.credentials.fingerprint())
     if was_set_up:
         tell(f"Enrolled unit {identity.unit} of {identity.centre_name}, keeping its store and its settings.")
-        tell(
-            f"It dials {', '.join(folder.settings.gateways)}. To change a setting, edit {path / 'desk.toml'}."
-        )
+        tell(f"It dials {', '.join(folder.settings.gateways)}.")
+        tell(f"No option changes a setting now: edit {path / 'desk.toml'} or {path / WIRING_FILE}.")
     else:
         _tell_set_up(folder)
     _tell_next(folder)

@@ -56,7 +56,7 @@ def bridge(path: Path) -> None:
     from firmware_bridge.wiring import FILE, Wiring
 
     if not (path / FILE).is_file():
-        raise InputError(f"{path} has no {FILE}: run `hinomi desk init`, or name another folder")
+        raise InputError(f"{path} has no {FILE}: run `hinomi desk enrol`, or name another folder")
     collector.resume()
     service.run(config.load(path / FILE, Wiring), path, Watchdog().feed)
 
