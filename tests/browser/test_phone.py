@@ -156,6 +156,17 @@ def test_an_english_browser_gets_english_and_can_switch(demo, screens):
     expect(button(phone, "通報する")).to_be_visible()
 
 
+def test_on_a_small_phone_ambulance_is_not_broken_in_the_middle(demo, screens):
+    phone = screens.phone(demo.caller_url(), locale="en-US", viewport={"width": 320, "height": 568})
+    press(phone, "Call for help")
+    lines = button(phone, "Ambulance").evaluate("""(choice) => {
+        const word = new Range();
+        word.selectNode(choice.lastChild);
+        return word.getClientRects().length;
+    }""")
+    assert lines == 1
+
+
 def test_each_step_has_its_number_its_question_pictures_and_a_way_back(demo, screens):
     phone = screens.phone(demo.caller_url(), at=(34.7835, 135.4654, 10))
     screen = phone.locator("[data-screen]:visible")
