@@ -38,6 +38,8 @@ form.addEventListener("submit", async (event) => {
   event.preventDefault();
   const body = new URLSearchParams(new FormData(form));
   form.elements.sure.checked = false;
+  // An earlier "Saved." would pass for the answer to this.
+  $("main > .done")?.remove();
   const html = await load(form.action, SWITCH_MS, { method: "POST", body });
   $("#trouble").replaceChildren(...((html && $("#trouble", parse(html))?.children) ?? []));
 });
