@@ -4,6 +4,7 @@ import tomllib
 from functools import cache
 
 from flask import Flask
+from jinja2 import pass_context
 
 from appliance.runtime.web import languages
 from appliance.runtime.web.assets import WEB
@@ -20,4 +21,5 @@ def _in_force() -> dict[str, str]:
 
 def install(app: Flask) -> None:
     app.jinja_env.globals["glossary"] = _in_force
-    app.jinja_env.filters["term"] = lambda term: _in_force().get(term, term)
+    # Unless it takes the context, Jinja translates a literal once, for whoever opens the page first.
+    app.jinja_env.filters["term"] = pass_context(lambda _, term: _in_force().get(term, term))
