@@ -20,7 +20,7 @@ from appliance.rules.heartbeat import Probe
 from appliance.rules.offers import Orders
 from appliance.rules.presence import Here
 from appliance.runtime import journal
-from appliance.runtime.events import Event
+from appliance.runtime.events import Event, centre_origin
 from appliance.runtime.journal import Cursor, Standing
 from appliance.runtime.link.protocol import Page, Receipt, Signal
 from appliance.runtime.store import Storage, StoreError
@@ -151,11 +151,17 @@ class CallReplica:
             self.report(Fault.GATEWAY_STORE)
 
     def _keep(self, db: Database, events: Sequence[Event], standing: Standing) -> None:
-        latest = {call.id: call for event in events if (call := records.keep(db, self.desk, event, standing))}
+        kept = (records.keep(db, self.desk, event, self._standing_of(event, standing)) for event in events)
+        latest = {call.id: call for call in kept if call}
         self._ringing.update(each for each, call in latest.items() if self.desk.centre in call.ringing_at)
         for call in latest.values():
             if not call.delivered or standing is not Standing.SETTLED or self._has_time_to_confirm(call):
                 records.confirm_delivery(db, self.desk, call, in_turn=standing is Standing.SETTLED)
+
+    def _standing_of(self, event: Event, standing: Standing) -> Standing:
+        """The gateway may forget the partner's early event, and we would then send its next one first."""
+        is_ours = standing is Standing.EARLY and event.origin == centre_origin(self.desk.centre)
+        return Standing.OUTBOX if is_ours else standing
 
     def _has_time_to_confirm(self, call: Call) -> bool:
         """Each confirmation costs as much as a message. In a flood, `Watch` confirms several by one."""
