@@ -101,9 +101,8 @@ class Sqlite:
             offload(lambda: connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone())
             connection.execute("PRAGMA busy_timeout = 50")
             try:
-                return not offload(lambda: connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone())[
-                    0
-                ]
+                busy, *_ = offload(lambda: connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone())
+                return not busy
             finally:
                 connection.execute(f"PRAGMA busy_timeout = {BUSY_S * 1000}")
         return False

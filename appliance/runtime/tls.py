@@ -127,9 +127,7 @@ def _context(side: int, certificate: Path, key: Path, authority: Path | None) ->
         try:
             context.load_verify_locations(authority)
             if side == ssl.PROTOCOL_TLS_SERVER:
-                context.num_tickets = (
-                    0  # no unit resumes a session, and they are a third of a handshake's work
-                )
+                context.num_tickets = 0  # no unit resumes a session, and they slow every handshake
         except OSError as error:
             raise InputError(f"{authority} must be a PEM certificate ({error.strerror})") from error
         context.verify_mode = ssl.CERT_REQUIRED

@@ -17,7 +17,7 @@ from appliance.runtime.events import Event
 from appliance.runtime.journal import Cursor, EntryRow
 
 MEASURE_S = 0.2
-QUIET_S = 20  # an erasure makes it no longer
+QUIET_S = 20  # an erasure does not change a length, so this finds one
 _CENTRES = centre_feed(""), centre_feed("z" * 99)
 
 

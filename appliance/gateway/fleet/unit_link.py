@@ -74,15 +74,14 @@ class UnitLink:
                 if reading.events or early:
                     self._trusted(peer.fingerprint)
         self._vitals.note_asking(name)
+        orders = self._orders(name)
         body: dict[str, object] = {
             "events": reading.events,
             "probes": reading.probes,
             "faults": ["pack"] if self._router.is_blind else [],
             "revoked": self._roll.revoked(peer.centre),
             "alive": self._vitals.alive(peer.centre, self._roll.in_service().get(peer.centre, ())),
-            "orders": {}
-            if (orders := self._orders(name)) is NO_ORDERS
-            else orders.model_dump(exclude_defaults=True),
+            "orders": {} if orders is NO_ORDERS else orders.model_dump(exclude_defaults=True),
         }
         if early:
             body["early"] = [event.fields() for event in early]

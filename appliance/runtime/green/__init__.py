@@ -105,7 +105,7 @@ def _is_patched() -> bool:
 
 
 def flag() -> Flag:
-    """A `threading.Event` for only one waiter, at a quarter of the cost."""
+    """A `threading.Event` for only one waiter, with no locks to pay for."""
     if not _is_patched():
         return threading.Event()
     from appliance.runtime.green.flags import GreenFlag

@@ -1,7 +1,6 @@
 """Socket.IO's packets on an admitted connection, read and written without its layers.
 
-Socket.IO still shakes hands, pings and polls, and gets whatever is unusual. Its way to a handler and back
-costs more than storing the message does.
+Socket.IO still shakes hands, pings and polls, and gets whatever is unusual.
 """
 
 import json
