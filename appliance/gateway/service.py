@@ -67,7 +67,8 @@ from appliance.runtime.web.site import create_site
 log = logging.getLogger(__name__)
 WATCH_S = 0.5
 SCANNER_CHECK_S = 30
-UNIT_PING_S = 60  # it only clears dead sockets away, since pages and heartbeats prove a link
+UNIT_PING_S, PHONE_PING_S = 60, 25  # they only clear dead sockets away, since pages prove a link
+ECHO_PATIENCE_S = 0.05  # for so long, a phone's page waits behind what is on its way to a desk
 SLOW_WRITE_S = 0.5  # as when the nodes are storing all that a failover held up
 
 
@@ -176,6 +177,8 @@ class Service:
             [settings.callers.url],
             rate=settings.limits.caller_rate,
             most_a_feed=settings.limits.connections,
+            ping_s=PHONE_PING_S,
+            patience_s=ECHO_PATIENCE_S,
         )
         return app
 

@@ -14,17 +14,17 @@ class Memo(Generic[M]):
 
     def __init__(self, model: type[M]) -> None:
         self._model = model
-        self._latest: OrderedDict[str, tuple[str, M]] = OrderedDict()
+        self._latest: OrderedDict[str, list[tuple[str, M]]] = OrderedDict()
 
     def parse(self, key: str, text: str) -> M:
-        known, value = self._latest.get(key, (None, None))
-        if value is None or known != text:
-            self.note(key, text, value := self._model.model_validate_json(text))
+        for known, value in self._latest.get(key, ()):
+            if known == text:
+                return value
+        self.note(key, text, value := self._model.model_validate_json(text))
         return value
 
     def note(self, key: str, text: str, value: M) -> None:
-        """Of a value that has just been written."""
-        self._latest.pop(key, None)
-        self._latest[key] = text, value
+        """Of a value that has just been written. Until that is committed, readers still find the last."""
+        self._latest[key] = [(text, value), *self._latest.pop(key, [])[:1]]
         if len(self._latest) > REMEMBERED:
             self._latest.popitem(last=False)

@@ -99,12 +99,12 @@ class Sqlite:
         with suppress(*_FAILURES), self._borrowed() as connection:
             # Most of the work first, and no waiting: a call may be queued behind this.
             offload(lambda: connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone())
-            connection.execute("PRAGMA busy_timeout = 50")
+            connection.execute("PRAGMA busy_timeout = 50")  # the method takes only whole seconds
             try:
                 busy, *_ = offload(lambda: connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone())
                 return not busy
             finally:
-                connection.execute(f"PRAGMA busy_timeout = {BUSY_S * 1000}")
+                connection.set_busy_timeout(BUSY_S)
         return False
 
     def rebuild(self) -> bool:
@@ -158,11 +158,14 @@ class Sqlite:
 
 def _begins_at_once(connection: sqlcipher.Connection) -> bool:
     """It nearly always does, and a trip to another thread would take longer than the whole write."""
-    connection.execute("PRAGMA busy_timeout = 0")
-    with suppress(sqlcipher.OperationalError):
+    connection.set_busy_timeout(0)
+    try:
         connection.execute("BEGIN IMMEDIATE")
-    connection.execute(f"PRAGMA busy_timeout = {BUSY_S * 1000}")
-    return bool(connection.in_transaction)
+    except sqlcipher.OperationalError:
+        return False
+    finally:
+        connection.set_busy_timeout(BUSY_S)
+    return True
 
 
 def migrate(db: Database, migrations: Mapping[str, Path]) -> None:

@@ -1,6 +1,7 @@
 """Staff accounts. Every change is audited, and takes effect on the logins that are open."""
 
 from datetime import datetime
+from functools import lru_cache
 from typing import Literal, Self
 
 from peewee import Database, Model, TextField
@@ -73,8 +74,7 @@ def every(db: Database) -> list[Account]:
 
 
 def find(db: Database, user: str) -> Account | None:
-    row = _row(db, user)
-    return _account(row) if row else None
+    return next(map(_account_of, _named(db, user)), None)
 
 
 def has_admin(db: Database) -> bool:
@@ -157,8 +157,16 @@ def _named(user: Blank) -> object:
 
 
 def _row(db: Database, user: str) -> AccountRow | None:
-    names = AccountRow._meta.sorted_field_names
-    return next((AccountRow(**dict(zip(names, row, strict=True))) for row in _named(db, user)), None)
+    return next(map(_row_of, _named(db, user)), None)
+
+
+def _row_of(columns: tuple[object, ...]) -> AccountRow:
+    return AccountRow(**dict(zip(AccountRow._meta.sorted_field_names, columns, strict=True)))
+
+
+@lru_cache(maxsize=32)  # a console is checked again before each of its pages
+def _account_of(columns: tuple[object, ...]) -> Account:
+    return _account(_row_of(columns))
 
 
 def _account(row: AccountRow) -> Account:

@@ -20,6 +20,7 @@ JUST_COMPLETED = timedelta(hours=1)
 SHOWN_CALLS = 10
 UNFINISHED = (Status.WAITING, Status.ACTIVE, Status.HELD)
 PROBE_IDS = f"{GATEWAY}:probe-"  # how those begin that are in a centre's feed beside its calls
+_COUNTS = ("caller_messages", "reached", "read", "dispatcher_messages")
 _states = Memo(Call)
 
 
@@ -28,7 +29,7 @@ class CallRow(Model):
     caller = TextField()
     practice = BooleanField()
     status = TextField()
-    changed_at = TextField()
+    changed_at = TextField()  # mere chat does not count
     state = TextField()
     department = TextField(null=True)  # the caller's, which outlasts their registration
 
@@ -83,7 +84,7 @@ def _own_unfinished(changed_at: Blank) -> object:
 
 
 class UnfinishedCalls(Stamped[Call]):
-    """Our own. A guest call is watched by its owner."""
+    """Our own: a guest call is watched by its owner. A real one's counts of messages may be out of date."""
 
     def __init__(self) -> None:
         super().__init__(_unfinished_stamps, _own_unfinished, _states.parse)
@@ -146,6 +147,18 @@ def _save(
     ).on_conflict(conflict_target=[CallRow.id], preserve=[CallRow.status, CallRow.changed_at, CallRow.state])
 
 
+@Statement
+def _restate(call_id: Blank, state: Blank) -> object:
+    """It touches none of the four indexes, whose pages would have to be encrypted and written too."""
+    return CallRow.update(state=state).where(CallRow.id == call_id)
+
+
+def _is_mere_chat(before: Call, call: Call) -> bool:
+    """A real call goes on as it was, and only its counts of messages have changed."""
+    is_going_on = call.status in UNFINISHED and not call.placed.practice
+    return is_going_on and vars(before) | {name: getattr(call, name) for name in _COUNTS} == vars(call)
+
+
 def keep(
     db: Database, event: Event, before: Call | None, call: Call, crossing: Crossing = crossings.NONE
 ) -> None:
@@ -159,9 +172,13 @@ def keep(
     journal.put(db, event, Standing.SETTLED)
     for feed in feeds(call, crossing):
         journal.publish(db, feed, event.id)
-    now, state = clock.sortable(clock.now()), call.model_dump_json()
-    placer = None if before else call.caller  # only a new call looks its department up
-    _save(db, call.id, call.caller, call.placed.practice, call.status.value, now, state, placer)
+    state = call.model_dump_json()
+    if before and _is_mere_chat(before, call):
+        _restate(db, call.id, state)
+    else:
+        now = clock.sortable(clock.now())
+        placer = None if before else call.caller  # only a new call looks its department up
+        _save(db, call.id, call.caller, call.placed.practice, call.status.value, now, state, placer)
     _states.note(call.id, state, call)
     if crossing != crossings.NONE and (joining or not before):
         crossings.save(db, call.id, crossing)

@@ -52,6 +52,7 @@ class Lookout:
         self._timers = timers
         self._vigil = Vigil(timers)
         self._watches = Stopwatches()
+        self._installed: object = None  # the last edition of the roll
         self._units: dict[Name, Unit] = {}
         self._gists: dict[Name, object] = {}  # a unit whose own is the same needs no second look
         self._sound_at: dict[Name, float] = {}
@@ -79,7 +80,11 @@ class Lookout:
             if is_watched and watched_s:
                 self._measure(sightings[centre.id], watched_s, now)
         self.sightings, self.looked_at = sightings, now
-        present = {(centre, unit) for centre in centres for unit in ("", *installed.get(centre, ()))}
+        if installed is not self._installed:
+            self._installed = installed
+            self._forget_all_but({(centre, unit) for centre in centres for unit in ("", *installed.get(centre, ()))})
+
+    def _forget_all_but(self, present: set[Name]) -> None:
         self._diary.forget_all_but({*present, fleet.GATEWAY_ITSELF})
         self._prober.forget_all_but(present)
         for name in self._gists.keys() - present:

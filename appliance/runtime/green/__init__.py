@@ -7,13 +7,13 @@ import logging
 import math
 import socket
 import ssl
-import sys
 import threading
 import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple, NoReturn, Protocol, TypeVar
+from dataclasses import dataclass
+from typing import Any, NamedTuple, NoReturn, Protocol, TypeVar
 from wsgiref.types import WSGIApplication
 
 from appliance.runtime.arrivals import Arrivals
@@ -50,14 +50,40 @@ class Flag(Protocol):
     def wait(self, timeout: float | None = None) -> bool: ...
 
 
+@dataclass
+class _Kit:
+    """As it is until `patch`."""
+
+    flag: Callable[[], Flag] = threading.Event
+    offload: Callable[[Callable[[], Any]], Any] = lambda blocking: blocking()
+    at_leisure: Callable[[Callable[[], object], float], object] = lambda errand, _: errand()
+
+
+_kit = _Kit()
+
+
 def patch() -> None:
     """Make this process cooperative. Call it before importing anything that opens sockets."""
+    if _kit != _Kit():
+        return
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         import eventlet
+        import eventlet.hubs
+    eventlet.hubs.use_hub(f"{__name__}.hub")
     eventlet.monkey_patch()
     _let_a_join_time_out()
     _keep_tls_failures_apart()
+    _change_kit()
+
+
+def _change_kit() -> None:
+    from eventlet.hubs import get_hub
+
+    from appliance.runtime.green.flags import GreenFlag
+    from appliance.runtime.green.natives import Natives
+
+    _kit.flag, _kit.offload, _kit.at_leisure = GreenFlag, Natives().run, get_hub().add_errand
 
 
 def _let_a_join_time_out() -> None:
@@ -99,18 +125,21 @@ def forget_tls_failure() -> None:
         _SPARE.set_ciphers("")  # `ssl` has no call that empties the queue, but this failure does
 
 
-def _is_patched() -> bool:
-    patcher = sys.modules.get("eventlet.patcher")
-    return patcher is not None and patcher.is_monkey_patched("thread")
-
-
 def flag() -> Flag:
     """A `threading.Event` for only one waiter, with no locks to pay for."""
-    if not _is_patched():
-        return threading.Event()
-    from appliance.runtime.green.flags import GreenFlag
+    return _kit.flag()
 
-    return GreenFlag()
+
+def at_leisure(errand: Callable[[], object], within_s: float) -> None:
+    """Have it done when no socket has anything to say, or when the time is up. It must never wait."""
+    _kit.at_leisure(errand, within_s)
+
+
+def give_way(at_most_s: float) -> None:
+    """Before work that matters less than a call."""
+    lull = flag()
+    at_leisure(lull.set, at_most_s)
+    lull.wait()
 
 
 def offload(blocking: Callable[[], T]) -> T:
@@ -118,11 +147,7 @@ def offload(blocking: Callable[[], T]) -> T:
 
     The call must not log or take a lock: both are cooperative, and a native thread cannot wake them.
     """
-    if not _is_patched():
-        return blocking()
-    from eventlet import tpool
-
-    result: T = tpool.execute(blocking)
+    result: T = _kit.offload(blocking)
     return result
 
 

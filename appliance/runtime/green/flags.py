@@ -7,12 +7,12 @@ from eventlet.hubs import get_hub
 
 
 class GreenFlag:
-    __slots__ = ("_is_set", "_timer", "_waiter")
+    __slots__ = ("_hub", "_is_set", "_waiter")
 
     def __init__(self) -> None:
+        self._hub = get_hub()
         self._is_set = False
         self._waiter: Any = None
-        self._timer: Any = None
 
     def is_set(self) -> bool:
         return self._is_set
@@ -21,22 +21,22 @@ class GreenFlag:
         self._is_set = False
 
     def set(self) -> None:
+        if self._waiter and not self._is_set:
+            self._hub.woken.append(self._resume)
         self._is_set = True
-        if waiter := self._waiter:
-            self._waiter = None
-            if self._timer:
-                self._timer.cancel()
-            self._timer = get_hub().schedule_call_global(0, waiter.switch)
 
     def wait(self, timeout: float | None = None) -> bool:
         if not self._is_set:
-            hub, self._waiter = get_hub(), getcurrent()
-            if timeout is not None:
-                self._timer = hub.schedule_call_global(timeout, self._waiter.switch)
+            self._waiter = getcurrent()
+            timer = None if timeout is None else self._hub.schedule_call_global(timeout, self._waiter.switch)
             try:
-                hub.switch()
+                self._hub.switch()
             finally:
-                if self._timer:
-                    self._timer.cancel()
-                self._waiter = self._timer = None
+                self._waiter = None
+                if timer:
+                    timer.cancel()
         return self._is_set
+
+    def _resume(self) -> None:
+        if self._waiter and self._is_set:  # its time may have run out meanwhile
+            self._waiter.switch()

@@ -67,7 +67,7 @@ class BusySocket:
 
     def _has_more(self) -> bool:
         """With one message a turn, it would fall ever further behind once the hub's turns are long."""
-        is_its_turn = self._listener and time.monotonic() - self._woken_at < _TURN_S
+        is_its_turn = self._hub.is_busy and self._listener and time.monotonic() - self._woken_at < _TURN_S
         return bool(is_its_turn) and fcntl.ioctl(self._fileno, termios.FIONREAD, _NONE) != _NONE
 
     def _wait(self) -> None:

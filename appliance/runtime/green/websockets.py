@@ -73,7 +73,7 @@ class WebSocket(websocket.RFC6455WebSocket):  # type: ignore[misc]
         if not size or len(unread) < start + size:
             return None
         try:
-            text = self._apply_mask(unread[start : start + size], unread[start - 4 : start]).decode()
+            text = _unmasked(unread[start : start + size], unread[start - 4 : start]).decode()
         except UnicodeDecodeError:
             return None
         self.socket.unread = unread[start + size :]
@@ -114,6 +114,9 @@ class WebSocket(websocket.RFC6455WebSocket):  # type: ignore[misc]
 
     @staticmethod
     def _apply_mask(data: bytes, mask: Sequence[int], length: int | None = None, offset: int = 0) -> bytes:
-        data = data[:length]
-        key = (bytes(mask) * (len(data) // 4 + 2))[offset % 4 :][: len(data)]
-        return (int.from_bytes(data) ^ int.from_bytes(key)).to_bytes(len(data))
+        return _unmasked(data[:length], (bytes(mask) * 2)[offset % 4 :][:4])
+
+
+def _unmasked(data: bytes, mask: bytes) -> bytes:
+    size = len(data)
+    return (int.from_bytes(data) ^ int.from_bytes((mask * (size // 4 + 1))[:size])).to_bytes(size)

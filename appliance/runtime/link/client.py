@@ -126,7 +126,9 @@ class LinkClient:
         tls = self.line.tls()
         conversation.open(url, self.line.dial(url, self._silence_s), self._hello)
         while self._is_wanted() and self.line.tls() is tls:
-            conversation.step()
+            look_again_at = time.monotonic() + RETRY_S
+            while self._is_wanted() and time.monotonic() < look_again_at:
+                conversation.step()
         if not self._is_wanted():
             self.trouble = "not needed"
 

@@ -105,6 +105,8 @@ class Conversation:
         self._send_outbox()
         with suppress(queue.Empty):
             self.inbox.get(timeout=RETRY_S)()
+            for _ in range(self.inbox.qsize()):  # and no more, or a flood would keep the outbox waiting
+                self.inbox.get_nowait()()
         if time.monotonic() > self._page_due:
             raise TimeoutError("it has gone silent")
         if self._receipts_due and time.monotonic() > self._receipts_due:

@@ -18,6 +18,7 @@ from appliance.runtime.errors import InterruptedReadError, RefusedError, StoreEr
 from appliance.runtime.journal import Cursor
 from appliance.runtime.link import packets, pings, protocol
 from appliance.runtime.link.bouncer import Bouncer
+from appliance.runtime.link.metronome import Metronome
 from appliance.runtime.link.pager import Pager
 from appliance.runtime.link.protocol import Page, Receipt, Signal
 from appliance.runtime.link.switchboard import Follower, Switchboard
@@ -75,17 +76,21 @@ class LinkServer(Generic[Peer]):
         rate: float | None = None,
         most_a_feed: int | None = None,
         ping_s: int = 10,
+        patience_s: float = 0,
     ) -> None:
         """Serve the link on `app`. Browsers may connect from the app's own origin and from `origins`.
 
         With `slow_receipts`, a peer goes on getting pages while its batch waits for an answer. All who
         follow one feed may together send `rate` messages a second, and past `most_a_feed` the oldest goes.
+        For up to `patience_s`, their pages and signals give way to other work. What they submit never does.
         """
         pings.time_monotonically()
         self._service = service
         self._board = board
         self._origins = origins
         self._slow_receipts = slow_receipts
+        self._patience_s = patience_s
+        self._metronome = Metronome(service.heartbeat_s)
         self._connections: dict[str, _Connection[Peer]] = {}
         self._beneath: dict[str, _Connection[Peer]] = {}
         options: dict[str, Any] = {
@@ -161,10 +166,11 @@ class LinkServer(Generic[Peer]):
         self._io.server.leave_room(sid, sid)  # at each hang-up, Socket.IO searches every room
         outlet = packets.Outlet(self._io.server.eio, beneath, self._io.server.environ.get(beneath, {}))
         follower = Follower(self._service.feed(peer), signal)
-        pager = Pager(follower, self._board, self._service.heartbeat_s)
+        pager = Pager(follower, self._board, self._service.heartbeat_s, self._patience_s)
         connection = _Connection(sid, beneath, peer, follower, outlet, pager)
         self._connections[sid] = self._beneath[beneath] = connection
         self._board.join(connection.follower)
+        self._metronome.add(pager)
         self._io.start_background_task(self._send_pages, connection)
         sids = self._sids.setdefault(connection.follower.feed, {})
         sids[sid] = None
@@ -220,6 +226,8 @@ class LinkServer(Generic[Peer]):
         return self._small_signal(sid, raw)
 
     def _small_signal(self, sid: str, raw: object) -> Answer:
+        if self._patience_s:
+            green.give_way(self._patience_s)
         try:
             self._service.take_signal(self._connection(sid).peer, protocol.parse(Signal, raw))
         except RefusedError as error:
