@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from appliance.runtime import clock
 from appliance.runtime.events import Event, derived_id
-from appliance.runtime.statements import Blank, Rows, Statement
+from appliance.runtime.statements import Blank, Rows, Statement, at_most
 
 MIGRATIONS = {"journal": Path(__file__).with_name("migrations")}
 PAGE_ENTRIES = 200
@@ -191,7 +191,7 @@ def is_published(db: Database, feed: str, event_id: str) -> bool:
 @Statement
 def _last_entry(feed: Blank) -> object:
     entries = EntryRow.select(EntryRow.seq, EntryRow.event).where(EntryRow.feed == feed)
-    return entries.order_by(EntryRow.seq.desc()).limit(1)
+    return entries.order_by(EntryRow.seq.desc()).limit(at_most(1))
 
 
 def head(db: Database, feed: str) -> Cursor:
@@ -221,7 +221,7 @@ def _entries_from(feed: Blank, seq: Blank, most: Blank) -> object:
         .where((EntryRow.feed == feed) & (EntryRow.seq >= seq))
         .where((EntryRow.seq == seq) | EventRow.id.is_null(False))
         .order_by(EntryRow.seq)
-        .limit(most)
+        .limit(at_most(most))
     )
 
 

@@ -7,7 +7,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from peewee import ColumnBase, Context, Database
+from peewee import SQL, ColumnBase, Context, Database
 
 Blank = Any  # what a statement's function is given for each argument. It can only be put in the query.
 Rows = list[tuple[Any, ...]]
@@ -25,6 +25,11 @@ class _Blank(ColumnBase):
     def __sql__(self, ctx: Context) -> Context:
         blank: Context = ctx.value(self._argument, converter=False)
         return blank
+
+
+def at_most(rows: Blank) -> Blank:
+    """For a `limit`. Given a bare argument there, SQLite compiles the whole query again at every use."""
+    return SQL("0") + rows
 
 
 class Statement:

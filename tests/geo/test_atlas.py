@@ -133,10 +133,9 @@ def test_a_town_with_no_boundary_is_placed_by_its_prefecture(load, pack_path):
 
 
 THREADED = """
-import eventlet
-eventlet.monkey_patch()
-import pathlib, sys
-from eventlet import tpool
+from appliance.runtime import green
+green.patch()
+import eventlet, pathlib, sys
 from appliance.geo.atlas import Atlas
 
 atlas = Atlas(pathlib.Path(sys.argv[1]))
@@ -144,7 +143,7 @@ def view(n):
     west = 135.4 + n / 1000
     tile = atlas.tile(14, 14355 + n % 4, 6501)
     return atlas.features(west, 34.7, west + 0.05, 34.75), tile, atlas.nearby(34.7, west)
-together = list(eventlet.GreenPool(16).imap(lambda n: tpool.execute(view, n), range(100)))
+together = list(eventlet.GreenPool(16).imap(lambda n: green.offload(lambda: view(n)), range(100)))
 assert together == [view(n) for n in range(100)]
 """
 

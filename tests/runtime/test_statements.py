@@ -1,6 +1,7 @@
 import pytest
 from peewee import Model, PostgresqlDatabase, TextField
 
+from appliance.runtime import journal
 from appliance.runtime.stamped import Stamped
 from appliance.runtime.statements import Statement
 
@@ -68,3 +69,16 @@ def test_only_changed_rows_are_read_again_even_where_they_share_a_stamp(store):
     assert after() == (["one", "two"], [])
     assert after(("three", "c", "2")) == (["one", "three", "two"], ["three", "two"])
     assert after(("four", "a", "3"), ("closed", "b", "4")) == (["four", "three"], ["four", "three"])
+
+
+def test_sqlite_compiles_the_queries_of_a_page_only_once(store):
+    def read_a_page(db):
+        return journal.head(db, "feed"), journal.since(db, "feed", journal.START)
+
+    compiled = []
+    with store.reading() as db:
+        db.connection().set_authorizer(lambda *step: compiled.append(step) or 0)
+        read_a_page(db)
+        first = len(compiled)
+        read_a_page(db)
+        assert len(compiled) == first > 0

@@ -82,7 +82,9 @@ class Lookout:
         self.sightings, self.looked_at = sightings, now
         if installed is not self._installed:
             self._installed = installed
-            self._forget_all_but({(centre, unit) for centre in centres for unit in ("", *installed.get(centre, ()))})
+            self._forget_all_but(
+                {(centre, unit) for centre in centres for unit in ("", *installed.get(centre, ()))}
+            )
 
     def _forget_all_but(self, present: set[Name]) -> None:
         self._diary.forget_all_but({*present, fleet.GATEWAY_ITSELF})

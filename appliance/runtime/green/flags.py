@@ -7,12 +7,13 @@ from eventlet.hubs import get_hub
 
 
 class GreenFlag:
-    __slots__ = ("_hub", "_is_set", "_waiter")
+    __slots__ = ("_hub", "_is_set", "_waiter", "_woken")
 
     def __init__(self) -> None:
         self._hub = get_hub()
         self._is_set = False
         self._waiter: Any = None
+        self._woken: Any = None  # the same, once it is in the hub's queue
 
     def is_set(self) -> bool:
         return self._is_set
@@ -21,9 +22,10 @@ class GreenFlag:
         self._is_set = False
 
     def set(self) -> None:
-        if self._waiter and not self._is_set:
-            self._hub.woken.append(self._resume)
         self._is_set = True
+        if self._waiter:
+            self._woken, self._waiter = self._waiter, None
+            self._hub.woken.append(self._resume)
 
     def wait(self, timeout: float | None = None) -> bool:
         if not self._is_set:
@@ -32,11 +34,11 @@ class GreenFlag:
             try:
                 self._hub.switch()
             finally:
-                self._waiter = None
+                self._waiter = self._woken = None
                 if timer:
                     timer.cancel()
         return self._is_set
 
     def _resume(self) -> None:
-        if self._waiter and self._is_set:  # its time may have run out meanwhile
-            self._waiter.switch()
+        if self._woken:  # or else its time has run out meanwhile
+            self._woken.switch()

@@ -11,6 +11,7 @@ from eventlet.hubs import epolls
 
 LONG_TURN_S = 0.001
 ERRANDS_S = 0.0002  # then the sockets are asked again
+is_available = epolls.is_available  # eventlet asks this of a hub's module
 
 
 class Hub(epolls.Hub):  # type: ignore[misc]
@@ -34,7 +35,6 @@ class Hub(epolls.Hub):  # type: ignore[misc]
 
     def wait(self, seconds: float) -> None:
         errands = self._errands
-        self._is_lull = True  # with no socket to watch, it does not poll
         super().wait(0 if self.woken or errands else seconds)
         lull_ends = monotonic() + ERRANDS_S if self._is_lull else 0
         self._run_woken()
@@ -47,5 +47,7 @@ class Hub(epolls.Hub):  # type: ignore[misc]
         while self.woken:
             try:
                 self.woken.popleft()()
-            except Exception:  # noqa: BLE001 - a thread has died of it, and the loop must not
+            except self.SYSTEM_EXCEPTIONS:
+                raise
+            except BaseException:  # noqa: BLE001 - a thread has died of it, and the loop must not
                 self.squelch_generic_exception(sys.exc_info())

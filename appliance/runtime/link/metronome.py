@@ -1,4 +1,4 @@
-"""The beat of a link's heartbeats. Peers share a few fixed moments in it, so none needs a timer of its own."""
+"""The beat of heartbeats. Peers share a few fixed moments in it, so that none needs a timer of its own."""
 
 import random
 import threading

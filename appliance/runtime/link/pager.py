@@ -14,7 +14,9 @@ LONGEST_GAP = 2  # in heartbeats. Every peer bears three.
 
 
 class Pager:
-    def __init__(self, follower: Follower, board: Switchboard, heartbeat_s: float, patience_s: float = 0) -> None:
+    def __init__(
+        self, follower: Follower, board: Switchboard, heartbeat_s: float, patience_s: float = 0
+    ) -> None:
         """For `patience_s`, even news gives way to other work."""
         self.is_open = True
         self._follower = follower

@@ -12,7 +12,7 @@ from appliance.gateway.calls.exchange import Exchange
 from appliance.gateway.calls.watch import Watch
 from appliance.gateway.fleet import centres
 from appliance.gateway.fleet.unit_sender import UnitSender
-from appliance.rules.call_events import Accepted, Party, Transferred
+from appliance.rules.call_events import Accepted, CallerMessage, Party, Transferred
 from appliance.rules.escalation import GatewayTimers
 from appliance.rules.routing import Centre
 from appliance.runtime import journal
@@ -125,3 +125,19 @@ def test_a_desk_keeps_its_answer_to_an_early_call_that_the_gateway_has_forgotten
     assert replica.outbox() == []
     replica.take_page(Page(cursor=START, body={"events": [Event.of(PLACED).fields()]}))
     assert answer in replica.outbox()
+
+
+def test_mere_chat_is_stored_without_a_new_stamp_and_the_watch_still_sees_what_matters(gateway):
+    exchange, watched = Exchange(gateway, Switchboard()), records.UnfinishedCalls()
+
+    def after(event, sender=None):
+        assert submit(exchange, event, sender=sender) == [STORED]
+        with gateway.reading() as db:
+            return records.CallRow.select().first(db).changed_at, records.find(db, CALL_ID), *watched.read(db)
+
+    placed_at, *_ = after(PLACED)
+    stamp, stored, _ = after(CallerMessage(id=new_id("caller-taro"), subject=CALL_ID, at=NOON, text="2階"))
+    assert (stamp, stored.caller_messages) == (placed_at, 1)
+    stamp, stored, seen = after(ACCEPTED, UnitSender("north"))
+    assert stamp > placed_at
+    assert (seen, seen.holder) == (stored, FIRST)
