@@ -9,6 +9,7 @@ from appliance.cli.output import result
 from appliance.gateway.monitoring import maintenance as windows
 from appliance.gateway.monitoring import operators
 from appliance.gateway.settings import GatewayFolder
+from appliance.rules.alerting import Window
 from appliance.runtime import clock
 
 
@@ -42,7 +43,7 @@ def add(
     asked = {"centre": centre, "unit": unit, "starts_at": starts_at, "hours": hours, "reason": reason}
     plan = windows.Plan.model_validate(asked)
     window = GatewayFolder(path).store().write(lambda db: windows.add(db, operators.actor(), plan))
-    result(**window.model_dump(mode="json"))
+    _print(window)
 
 
 @maintenance.command()
@@ -59,4 +60,9 @@ def list_windows(path: Path) -> None:
     """One line for each window that is open or planned."""
     with GatewayFolder(path).store().reading() as db:
         for window in windows.planned(db, clock.now()):
-            result(**window.model_dump(mode="json"))
+            _print(window)
+
+
+def _print(window: Window) -> None:
+    in_japan = {name: getattr(window, name).astimezone(clock.JST) for name in ("starts_at", "ends_at")}
+    result(**window.model_copy(update=in_japan).model_dump(mode="json"))

@@ -26,8 +26,11 @@ class RefusedError(Exception):
 
 def explain(error: ValidationError) -> str:
     """Name each bad field and the cause, but never its value, which may be personal."""
+    problems = error.errors(include_input=False)[:5]
+    parents = {problem["loc"][:-1] for problem in problems if problem["loc"]}
     causes = (
         (".".join(map(str, problem["loc"]))[:80], problem["msg"].removeprefix("Value error, ")[:200])
-        for problem in error.errors(include_input=False)[:5]
+        for problem in problems
+        if not (problem["type"] == "too_short" and problem["loc"] in parents)  # only for its bad items
     )
     return "; ".join(f"{field}: {cause}" if field else cause for field, cause in causes)

@@ -4,6 +4,7 @@ import base64
 import contextlib
 import hashlib
 import ipaddress
+import os
 import re
 import smtplib
 import ssl
@@ -11,6 +12,7 @@ from collections.abc import Iterator
 from email.charset import BASE64, Charset
 from email.header import Header
 from email.utils import formatdate
+from pathlib import Path
 from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -60,6 +62,11 @@ class MailSettings(Settings):
         if self.security == "none" and not _is_loopback(self.host):
             raise ValueError('a mail server beyond loopback needs security "starttls" or "tls"')
         return self
+
+    def unreadable_files(self) -> list[Path]:
+        return [
+            each for each in (self.password_file, self.authority) if each and not os.access(each, os.R_OK)
+        ]
 
 
 class MailError(Exception):

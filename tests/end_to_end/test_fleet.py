@@ -214,6 +214,8 @@ def test_a_window_holds_back_its_own_alerts_until_it_ends(gateway, operator, uni
     (window,) = results(
         "maintenance", "add", "north", "b", "--hours", 1, "--reason", "<ランプ交換>", "--dir", gateway.folder
     )
+    assert window in results("maintenance", "list", "--dir", gateway.folder)
+    assert window["ends_at"].endswith("+09:00")
     eventually(lambda: metrics(gateway.url, gateway.folder)["hinomi_maintenance"] == {("north", "b"): 1})
     units["b"].facts["lamp"] = False
     assert operator.await_alarms("north", "b/lamp")["maintenance"]

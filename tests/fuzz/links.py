@@ -70,7 +70,8 @@ class Contents:
                 marks = ", ".join([db.param] * len(columns))
                 db.cursor().executemany(f'INSERT INTO "{name}" VALUES ({marks})', list(self._first[name]))
 
-        if changed := [name for name, rows in self.now().items() if rows != self._first[name]]:
+        # Again for any table whose rows went along with another's.
+        while changed := [name for name, rows in self.now().items() if rows != self._first[name]]:
             self._store.write(refill)
 
     def submit(self, service, peer, raw):

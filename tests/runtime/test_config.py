@@ -1,5 +1,6 @@
 import pytest
 
+from appliance.gateway.providers.directory import Directory
 from appliance.gateway.settings import GatewaySettings
 from appliance.runtime.config import Address, load
 from appliance.runtime.errors import InputError
@@ -40,3 +41,13 @@ def test_settings_read_the_same_however_notepad_saved_them(tmp_path, encoding):
 def test_a_mistake_is_named(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, CLEAN.replace(old, new).encode())
+
+
+def test_a_list_whose_only_item_is_wrong_is_not_also_called_empty(tmp_path):
+    (tmp_path / "list.toml").write_text('[[provider]]\nid = "west"\nurls = "http://west"\ncertificates = []')
+    with pytest.raises(InputError) as refused:
+        load(tmp_path / "list.toml", Directory)
+    assert [cause.split(": ")[-2].split(".", 2)[2] for cause in str(refused.value).split("; ")] == [
+        "urls.0",
+        "certificates",
+    ]

@@ -155,7 +155,9 @@ def test_a_wrong_password_is_named_as_the_login(guarded, login):
 
 @pytest.mark.parametrize("file", ["password_file", "authority"])
 def test_a_missing_file_is_worth_another_try(guarded, login, file):
+    assert settings(guarded.port, **login).unreadable_files() == []
     login[file].unlink()
+    assert settings(guarded.port, **login).unreadable_files() == [login[file]]
     error = failure(settings(guarded.port, **login))
     assert "file: failed with FileNotFoundError" in str(error)
     assert not error.permanent

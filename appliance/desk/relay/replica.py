@@ -57,7 +57,6 @@ class CallReplica:
     hurry: Callable[[], None] = lambda: None  # what has changed is a call that rings here
     _ventured: set[str] = field(default_factory=set)  # events that were sent before their call was settled
     _unknown: set[str] = field(default_factory=set)  # early calls that the gateway has since forgotten
-    _ringing: set[str] = field(default_factory=set)  # of those in the write that is under way
     _confirming: Pace = field(default_factory=lambda: Pace(CONFIRMED_A_SECOND))
 
     def cursor(self) -> Cursor:
@@ -86,9 +85,9 @@ class CallReplica:
         for some in first:
             self._write(partial(self._keep, events=some, standing=Standing.SETTLED))
 
-        def keep(db: Database) -> None:
-            self._keep(db, last, Standing.SETTLED)
+        def keep(db: Database) -> bool:
             journal.move_bookmark(db, SOURCE, page.cursor)
+            return self._keep(db, last, Standing.SETTLED)
 
         # A probe is not kept, but it waits for a write as a call does, and so finds a store that hangs.
         self._write(keep)
@@ -150,13 +149,14 @@ class CallReplica:
         if news:
             self.report(Fault.GATEWAY_STORE)
 
-    def _keep(self, db: Database, events: Sequence[Event], standing: Standing) -> None:
+    def _keep(self, db: Database, events: Sequence[Event], standing: Standing) -> bool:
+        """Whether any of their calls rings here."""
         kept = (records.keep(db, self.desk, event, self._standing_of(event, standing)) for event in events)
         latest = {call.id: call for call in kept if call}
-        self._ringing.update(each for each, call in latest.items() if self.desk.centre in call.ringing_at)
         for call in latest.values():
             if not call.delivered or standing is not Standing.SETTLED or self._has_time_to_confirm(call):
                 records.confirm_delivery(db, self.desk, call, in_turn=standing is Standing.SETTLED)
+        return any(self.desk.centre in call.ringing_at for call in latest.values())
 
     def _standing_of(self, event: Event, standing: Standing) -> Standing:
         """The gateway may forget the partner's early event, and we would then send its next one first."""
@@ -170,13 +170,12 @@ class CallReplica:
         self._confirming.spend(SOURCE)
         return True
 
-    def _write(self, work: Callable[[Database], None]) -> None:
+    def _write(self, work: Callable[[Database], bool | None]) -> None:
         try:
-            self.store.write(work)
+            rings = self.store.write(work)
         except StoreError:
             self.report(Fault.STORE)
             raise
-        if self._ringing:
-            self._ringing.clear()
+        if rings:
             self.hurry()
         self.changed()

@@ -47,6 +47,8 @@ class Postman:
         report: Report,
         every: serving.Every = serving.every,
     ) -> None:
+        for path in settings.unreadable_files() if settings else ():
+            log.error("no mail can be sent until %s can be read", path)  # calls go on all the same
         self._callbacks = Round(store, settings, report, CALLBACKS)
         others = every(ROUND_S, Round(store, settings, report, OTHERS).make)
         self._others = threading.Thread(target=others, daemon=True)

@@ -6,11 +6,11 @@ The format is our own. TTC TS-1022, the national one, was not available, and no 
 from collections.abc import Sequence
 from typing import Annotated, Any
 
-from pydantic import BaseModel, Field, JsonValue
+from pydantic import BaseModel, Field, JsonValue, SkipValidation
 from pydantic.json_schema import models_json_schema
 
 from appliance.rules import call_events
-from appliance.rules.call_events import DeskEvent, Placed
+from appliance.rules.call_events import DeskEvent, Party, Placed
 from appliance.rules.facts import Fact, Slug
 from appliance.rules.presence import About, Here
 from appliance.runtime.errors import RefusedError
@@ -23,6 +23,7 @@ FORMAT = "hinomi-providers/1"
 EVENT_BYTES = 64 * 1024  # a new call carries the whole registration
 EARLY_EVENTS = 5000
 HERE, TYPING, WORKING = "here", "typing", "working"
+_Unread = SkipValidation[JsonValue]  # each event is checked by itself, so that a bad one holds up no other
 
 
 class Hello(Fact):
@@ -36,8 +37,8 @@ class Hello(Fact):
 class PageBody(Fact):
     """From a call's owner."""
 
-    events: Annotated[list[JsonValue], Field(max_length=PAGE_ENTRIES)]
-    early: Annotated[list[JsonValue], Field(max_length=EARLY_EVENTS)] = []  # noqa: RUF012 - pydantic copies it
+    events: Annotated[list[_Unread], Field(max_length=PAGE_ENTRIES)]
+    early: Annotated[list[_Unread], Field(max_length=EARLY_EVENTS)] = []  # noqa: RUF012 - pydantic copies it
 
 
 class Working(Fact):
@@ -79,6 +80,9 @@ def event_in(raw: object, owner: str) -> Event:
     if isinstance(typed, Placed):
         if typed.practice or typed.id != typed.subject:
             raise RefusedError("malformed", "a new call is real, and is its own subject")
+        parse(
+            Party, {"id": typed.route.centre, "name": typed.route.centre_name}
+        )  # or no call can be made of it
         guest = derived_id("guest", owner, typed.registration.id).replace(":", "-")
         fields["registration"] = {**fields["registration"], "id": guest}
     if isinstance(typed, DeskEvent) and event.origin != centre_origin(typed.by.centre):

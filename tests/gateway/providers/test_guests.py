@@ -66,6 +66,8 @@ def test_a_guest_rings_once_and_never_shows_on_the_phone_of_our_caller_with_the_
         {"id": "caller-taro:another1"},
         {"padding": "x" * 70_000},
         {"at": "noon"},
+        {"route": {"centre": "north", "centre_name": "", "reason": "covered"}},
+        {"nest": json.loads("[" * 300 + "]" * 300)},
     ],
     ids=lambda change: next(iter(change)),
 )
