@@ -96,7 +96,8 @@ def test_a_blank_unit_shows_how_far_it_has_copied_and_rings_for_none_of_the_past
         with suppress(OSError):
             page = http().get(f"{pair.url(spare)}login", timeout=10)
             seen.update(map(int, re.findall(r'max="100" value="(\d+)"', page.text)))
-            return bool(seen) and 'name="password"' in page.text
+            # At 0 it may not have heard its partner yet, and then briefly takes itself to be alone.
+            return any(seen) and 'name="password"' in page.text
         return False
 
     with pair.trouble(f"{spare}/kill"):

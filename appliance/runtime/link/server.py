@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Generic, Protocol, TypeVar
 from wsgiref.types import StartResponse, WSGIEnvironment
 
@@ -90,7 +90,6 @@ class LinkServer(Generic[Peer]):
         self._origins = origins
         self._slow_receipts = slow_receipts
         self._patience_s = patience_s
-        self._metronome = Metronome(service.heartbeat_s)
         self._connections: dict[str, _Connection[Peer]] = {}
         self._beneath: dict[str, _Connection[Peer]] = {}
         options: dict[str, Any] = {
@@ -121,6 +120,10 @@ class LinkServer(Generic[Peer]):
         packet = packets.event("signal", vars(signal))
         for connection in list(self._connections.values()):
             connection.send(packet)
+
+    @cached_property
+    def _metronome(self) -> Metronome:
+        return Metronome(self._service.heartbeat_s)
 
     def _take(self, beneath: str, message: str | bytes) -> None:
         connection = self._beneath.get(beneath)
