@@ -70,6 +70,7 @@ from appliance.runtime.watchdog import Watchdog
 ALARMS_S = 0.25
 WATCH_S = 0.5
 CONSOLE_HEARTBEAT_S, PAIRED_HEARTBEAT_S = 1.0, 0.4  # a console must soon notice that its address has moved
+CONSOLE_PATIENCE_S = 0.002  # so that the gateway is asked for its next page first, and makes it meanwhile
 
 
 class Service:
@@ -207,7 +208,9 @@ class Service:
             self._quakes,
             self._dispatch,
         )
-        LinkServer(app, link, self._board, slow_receipts=self._pair is not None)
+        LinkServer(
+            app, link, self._board, slow_receipts=self._pair is not None, patience_s=CONSOLE_PATIENCE_S
+        )
         if self._pair:
             self._pair.sessions.serve(app)
         return app

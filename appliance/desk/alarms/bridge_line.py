@@ -20,7 +20,7 @@ from firmware_bridge.messages import LINE_BYTES, REPEAT_S, SILENCE_S, Announceme
 
 log = logging.getLogger(__name__)
 TEST_S = 3.0
-REST_RATIO, LONGEST_REST_S = 30, 0.1
+REST_RATIO, LONGEST_REST_S = 60, 0.25
 
 
 class BridgeLine:
