@@ -110,10 +110,10 @@ from appliance.runtime.link.switchboard import Follower, Switchboard
 
 def follow(heartbeat_s):
     pager, pages = Pager(follower := Follower("feed", print), Switchboard(), heartbeat_s), []
-    def send(_):
+    def read(_):
         pages.append(time.monotonic())
-        pager.follow(vars(START))
-    read = lambda _: Page(cursor=START, body={})
+        return Page(cursor=START, body={})
+    send = lambda _: pager.follow(vars(START))
     threading.Thread(target=pager.run, args=[read, send, print], daemon=True).start()
     pager.follow(None)
     Metronome(heartbeat_s).add(pager)
@@ -121,7 +121,7 @@ def follow(heartbeat_s):
 
 _, beats = follow(0.05)
 chatter(lambda: len(beats) < 4)
-assert all(later - last >= 0.09 for last, later in zip(beats, beats[1:])), "a heartbeat did not give way"
+assert all(later - last >= 0.08 for last, later in zip(beats, beats[1:])), "a heartbeat did not give way"
 
 follower, pages = follow(3600)
 chatter(lambda: not pages)

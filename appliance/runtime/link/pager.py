@@ -10,7 +10,7 @@ from appliance.runtime.link import protocol
 from appliance.runtime.link.protocol import Page
 from appliance.runtime.link.switchboard import Follower, Switchboard
 
-LONGEST_GAP = 2  # in heartbeats. Every peer bears three.
+LONGEST_GAP = 1.7  # in heartbeats. A desk calls its link late at 1.75, and every peer bears three.
 
 
 class Pager:
@@ -45,7 +45,7 @@ class Pager:
             self._follower.news.set()
 
     def beat(self) -> None:
-        """A heartbeat waits for a lull, so a process that is overworked sends half as many."""
+        """A heartbeat waits for a lull, so a process that is overworked sends fewer."""
         quiet_s = time.monotonic() - self._sent_at
         if quiet_s >= self._heartbeat_s / 2 and not self._awaits_lull:
             self._awaits_lull = True
