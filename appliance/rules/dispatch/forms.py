@@ -116,8 +116,8 @@ def several(label: str, options: str) -> Blank:
     return Blank(label, "several", tuple(options.split()))
 
 
-def yes_or_no(label: str) -> Blank:
-    return Blank(label, "choice", (YES, NO))
+def yes_or_no(label: str, hint: str = "") -> Blank:
+    return Blank(label, "choice", (YES, NO), hint=hint)
 
 
 def one_of(label: str, source: str, *, required: bool = False) -> Blank:

@@ -24,7 +24,7 @@ NAME = "名称"
 _NEED = re.compile(r"(.+?)\s*(?:[×x*]\s*(\d{1,2})台?)?")
 _Name = Annotated[str, Blank(NAME, required=True)]
 _Reading = Annotated[str, Blank("読み", hint="音声指令での読み方")]
-_Sample = Annotated[str, yes_or_no("見本")]
+_Sample = Annotated[str, yes_or_no("見本", hint="架空のデータにだけ付ける印")]
 
 
 class Category(StrEnum):
