@@ -59,12 +59,12 @@ class Ledger:
 
     def recent(self, centre: str) -> Uptime:
         """Over the last `DAYS` days, of which today is one."""
-        return self._recent.get(centre) or Uptime()
+        return self._recent.get(centre, Uptime())
 
     def add(self, centre: str, uptime: Uptime) -> None:
         key = self._today, centre
         if self._is_scribe():
-            self._unwritten[key] = uptime.plus(self._unwritten[key]) if key in self._unwritten else uptime
+            self._unwritten[key] = self._unwritten.get(key, Uptime()).plus(uptime)
         self._recent[centre] = self.recent(centre).plus(uptime)
 
     def by_day(self, centre: str, days: int) -> dict[date, Uptime]:

@@ -80,9 +80,8 @@ def event_in(raw: object, owner: str) -> Event:
     if isinstance(typed, Placed):
         if typed.practice or typed.id != typed.subject:
             raise RefusedError("malformed", "a new call is real, and is its own subject")
-        parse(
-            Party, {"id": typed.route.centre, "name": typed.route.centre_name}
-        )  # or no call can be made of it
+        # Or no call could be made of it.
+        parse(Party, {"id": typed.route.centre, "name": typed.route.centre_name})
         guest = derived_id("guest", owner, typed.registration.id).replace(":", "-")
         fields["registration"] = {**fields["registration"], "id": guest}
     if isinstance(typed, DeskEvent) and event.origin != centre_origin(typed.by.centre):

@@ -64,7 +64,7 @@ _kit = _Kit()
 
 def patch() -> None:
     """Make this process cooperative. Call it before importing anything that opens sockets."""
-    if _kit != _Kit():
+    if _kit != _Kit():  # it has been done, and a second hub would strand all that waits on the first
         return
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
